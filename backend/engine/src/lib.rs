@@ -1,0 +1,1 @@
+//! Pacta's contract model as a pure library.

@@ -1,0 +1,1 @@
+//! The outside file formats that Pacta reads and writes.

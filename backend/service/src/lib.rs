@@ -1,0 +1,1 @@
+//! Pacta's storage, write path, access rules and jobs.

@@ -1,0 +1,1 @@
+//! Pacta's database migrations, one set for SQLite and PostgreSQL.
