@@ -1,0 +1,127 @@
+//! YAML text to a tree, and the parser's complaints in words that help.
+
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
+
+use super::build::{Builder, too_deep};
+use super::{Node, Scalar};
+use crate::{Diagnostic, Diagnostics, Location};
+
+pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
+    refuse_nul(text)?;
+    let mut builder = Builder::default();
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event.map_err(|error| explain(&error, text))?;
+        let location = locate(span.start);
+        let tag = tag_of(&event);
+        if tag.is_some_and(|tag| !is_standard(tag)) {
+            return Err(negation_as_tag(find_tag(text, 1, location).unwrap_or(location)).into());
+        }
+        let is_text = tag.is_some_and(|tag| tag.suffix == "str");
+        let named = |anchor| Some(anchor).filter(|&anchor| anchor > 0);
+        match event {
+            Event::Scalar(text, style, anchor, _) => {
+                builder.scalar(
+                    location,
+                    scalar(text.as_ref(), style, span, is_text),
+                    named(anchor),
+                )?;
+            }
+            Event::SequenceStart(anchor, _) => builder.open(location, false, named(anchor))?,
+            Event::MappingStart(anchor, _) => builder.open(location, true, named(anchor))?,
+            Event::SequenceEnd | Event::MappingEnd => builder.close()?,
+            Event::Alias(anchor) => builder.alias(location, anchor)?,
+            _ => {}
+        }
+    }
+    builder.finish()
+}
+
+/// The parser takes a NUL for the end of the file, and would drop what follows.
+fn refuse_nul(text: &str) -> Result<(), Diagnostic> {
+    let Some((before, _)) = text.split_once('\0') else { return Ok(()) };
+    let column = before.chars().rev().take_while(|&c| c != '\n').count() as u32 + 1;
+    let location = Location { line: before.split('\n').count() as u32, column };
+    Err(Diagnostic::new(location, "the file has a NUL character", "save it as UTF-8 text"))
+}
+
+fn locate(marker: Marker) -> Location {
+    Location { line: marker.line() as u32, column: marker.col() as u32 + 1 }
+}
+
+fn scalar(text: &str, style: ScalarStyle, span: Span, is_text: bool) -> Scalar {
+    let has_quotes = style != ScalarStyle::Plain;
+    let width = text.chars().count() + 2 * usize::from(has_quotes);
+    let verbatim = !is_text
+        && span.start.line() == span.end.line()
+        && span.start.col() + width == span.end.col();
+    Scalar { text: text.to_owned(), quoted: has_quotes || is_text, verbatim }
+}
+
+fn tag_of<'a>(event: &'a Event<'_>) -> Option<&'a Tag> {
+    match event {
+        Event::Scalar(.., tag) | Event::SequenceStart(_, tag) | Event::MappingStart(_, tag) => {
+            tag.as_deref()
+        }
+        _ => None,
+    }
+}
+
+fn is_standard(tag: &Tag) -> bool {
+    tag.is_yaml_core_schema()
+        && ["str", "int", "float", "bool", "null", "map", "seq"].contains(&tag.suffix.as_str())
+}
+
+/// The last `!` that starts a value, from `first_line` up to `end`.
+fn find_tag(text: &str, first_line: u32, end: Location) -> Option<Location> {
+    let lines = (1..=end.line).zip(text.lines()).filter(|&(number, _)| number >= first_line);
+    let found = lines.filter_map(|(number, line)| {
+        let starts_value = |&index: &usize| {
+            let before = line[..index].trim_end();
+            before.is_empty() || before.ends_with([':', '-'])
+        };
+        let reach = if number == end.line { end.column as usize } else { usize::MAX };
+        let bangs =
+            line.char_indices().take(reach).filter(|&(_, c)| c == '!').map(|(index, _)| index);
+        let index = bangs.filter(starts_value).last()?;
+        Some(Location { line: number, column: line[..index].chars().count() as u32 + 1 })
+    });
+    found.last()
+}
+
+fn negation_as_tag(location: Location) -> Diagnostic {
+    let help =
+        "put an expression that starts with `!` in quotes, as in `accept: \"!evidence.smudges\"`";
+    Diagnostic::new(location, "YAML reads a value that starts with `!` as a tag", help)
+}
+
+fn explain(error: &ScanError, text: &str) -> Diagnostic {
+    const HELP: [(&str, &str); 8] = [
+        ("tab", "indent with spaces, not tabs"),
+        (
+            "anchor",
+            "an alias `*name` needs an earlier `&name`; put text that starts with `*` or `&` in quotes",
+        ),
+        ("escape", "write `\\\\` for a backslash, or use single quotes"),
+        ("quoted scalar", "check the quotes: they must be closed, and enclose the whole value"),
+        ("mapping values", "check the indentation, and put text that holds `: ` in quotes"),
+        (
+            "flow",
+            "check that each `[` and `{` is closed, and put text that holds `,`, `: ` or brackets in quotes",
+        ),
+        ("unexpected character", "put text that starts with this character in quotes"),
+        (
+            "",
+            "check the indentation and the colons here and on the line above; quotes must enclose a whole value",
+        ),
+    ];
+    let location = locate(*error.marker());
+    if error.info().contains("recursion limit") {
+        return too_deep(location);
+    }
+    if let Some(tag) = find_tag(text, location.line, location) {
+        return negation_as_tag(tag);
+    }
+    let help =
+        HELP.iter().find(|(sign, _)| error.info().contains(sign)).map_or("", |(_, help)| help);
+    Diagnostic::new(location, format!("this is not valid YAML or JSON: {}", error.info()), help)
+}
