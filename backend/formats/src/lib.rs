@@ -1,1 +1,3 @@
 //! The outside file formats that Pacta reads and writes.
+
+pub mod text;
