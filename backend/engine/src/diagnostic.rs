@@ -69,15 +69,19 @@ pub(crate) fn quote(text: &str) -> String {
 
 /// The known word that `word` is most likely a slip for.
 pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // Both bounds keep a file with many faults from taking long to refuse.
     const LONGEST: usize = 64;
+    const CANDIDATES: usize = 10_000;
     if word.len() > LONGEST {
         return None;
     }
     let word = word.to_lowercase();
-    let allowed = (word.chars().count() / 3).clamp(1, 3);
+    let length = word.chars().count();
+    let allowed = if length < 2 { 0 } else { (length / 3).clamp(1, 3) };
     known
         .into_iter()
         .filter(|known| known.len().abs_diff(word.len()) <= allowed)
+        .take(CANDIDATES)
         .map(|known| (strsim::osa_distance(&word, &known.to_lowercase()), known))
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)
@@ -85,12 +89,12 @@ pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
 }
 
 /// A help line for a word that is not among the known ones: the nearest, or else a list of them.
-pub(crate) fn suggest<'a>(word: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
+pub(crate) fn suggest<'a>(word: &str, mut known: impl Iterator<Item = &'a str> + Clone) -> String {
     const LISTED: usize = 40;
     if let Some(meant) = closest(word, known.clone()) {
         return format!("did you mean {}?", quote(meant));
     }
-    let listed: Vec<_> = known.clone().take(LISTED).map(quote).collect();
-    let rest = if known.skip(LISTED).count() > 0 { ", …" } else { "" };
-    format!("use one of {}{rest}", listed.join(", "))
+    let listed: Vec<_> = known.by_ref().take(LISTED).map(quote).collect();
+    let rest = if known.next().is_some() { ", …" } else { "" };
+    format!("use {}{}{rest}", if listed.len() > 1 { "one of " } else { "" }, listed.join(", "))
 }

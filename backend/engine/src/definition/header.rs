@@ -17,26 +17,28 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// Gives up on another version of the format, whose keys may mean other things.
-    pub fn read(reader: &Reader, fields: &Fields<'_>) -> Option<Self> {
-        if let Some(version) =
-            fields.get("pacta").filter(|version| !matches!(version.text(), Some("1" | "1.0")))
-        {
-            return reader.expected(
-                version,
-                "format version 1",
-                "write `pacta: 1`; later versions need a newer Pacta",
-            );
-        }
+    pub fn read(reader: &Reader, fields: &Fields<'_>) -> Self {
         let modes = [("manual", Recovery::Manual), ("automatic", Recovery::Automatic)];
         let recovery = fields
             .read("recovery", |node| reader.word(node, "recovery mode", &modes, |mode| mode.0));
-        Some(Self {
+        Self {
             timezone: fields.read("timezone", |node| timezone(reader, node)).unwrap_or(Tz::UTC),
             recovery: recovery.map_or(Recovery::Manual, |mode| mode.1),
             parties: fields.get("parties").map(|node| parties(reader, node)).unwrap_or_default(),
             terms: fields.get("terms").map(|node| reader.record(node)).unwrap_or_default(),
-        })
+        }
+    }
+}
+
+/// Refuses another version of the format before its keys, which may mean other things, are read.
+pub(super) fn check_version(reader: &Reader, root: &Node) -> Option<()> {
+    match root.get("pacta") {
+        Some(version) if !matches!(version.text(), Some("1" | "1.0")) => reader.expected(
+            version,
+            "format version 1",
+            "write `pacta: 1`; later versions need a newer Pacta",
+        ),
+        _ => Some(()),
     }
 }
 

@@ -51,3 +51,30 @@ fn sort_unique<T: Ord>(items: &mut Vec<T>) {
     items.sort_unstable();
     items.dedup();
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Definition, Milestone};
+
+    #[test]
+    fn each_activity_knows_who_waits_for_it() {
+        let definition = Definition::parse(
+            "{pacta: 1, currency: EUR, parties: p, by: p, for: p, id: top, rules: {when: a.fault, do: {close: a}},
+              activities: [
+                {id: mid, activities: {id: a}},
+                {id: b, accept: evidence_of('a').ok, requires: {start: a.weak_commit@top, close: a.weak_commit@top}}]}",
+        )
+        .unwrap();
+        let listeners = |name| &definition[definition.find(name).unwrap()].listeners;
+        assert_eq!(
+            listeners("a").dependents,
+            [(Milestone::WeakCommit, definition.find("b").unwrap())]
+        );
+        assert_eq!(listeners("a").rules, [0]);
+        assert_eq!(listeners("a").fields_read_elsewhere, ["ok"]);
+        assert_eq!(
+            ["a", "mid", "top", "b"].map(|name| listeners(name).relative_points.len()),
+            [1, 1, 0, 0]
+        );
+    }
+}

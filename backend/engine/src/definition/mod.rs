@@ -52,8 +52,9 @@ impl Definition {
 }
 
 fn compile(reader: &Reader, root: &Node, source: String) -> Option<Definition> {
+    header::check_version(reader, root)?;
     let fields = reader.fields(root, &keys::CONTRACT)?;
-    let header = Header::read(reader, &fields)?;
+    let header = Header::read(reader, &fields);
     let (outlines, by_name) = outline::read(reader, fields, &header.parties)?;
     let scope = Scope::new(reader, &header, &outlines, &by_name);
 

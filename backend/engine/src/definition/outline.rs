@@ -2,10 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{ActivityId, EvidenceField, MAX_ACTIVITIES, MAX_LEVELS, Party, keys};
+use super::{ActivityId, EvidenceField, FieldKind, MAX_ACTIVITIES, MAX_LEVELS, Party, keys};
 use crate::diagnostic::quote;
 use crate::document::{Fields, Node, Reader};
+use crate::expr::Type;
 use crate::{Currency, Name};
+
+const MAX_EVIDENCE_FIELDS: usize = 1000;
 
 /// What is `None` or empty here has been reported.
 pub(super) struct Outline<'a> {
@@ -19,6 +22,8 @@ pub(super) struct Outline<'a> {
     pub children: Vec<ActivityId>,
     pub inside_count: u32,
     pub evidence: Vec<EvidenceField>,
+    /// The same fields, as expressions see them.
+    pub evidence_types: Vec<(String, Type)>,
 }
 
 struct Outliner<'a, 'r> {
@@ -135,6 +140,8 @@ impl<'a> Outliner<'a, '_> {
             None => outer.and_then(|outer| outer.currency),
         };
         let evidence = fields.get("evidence").map(|node| self.evidence(node)).unwrap_or_default();
+        let evidence_types =
+            evidence.iter().map(|field| (field.name.clone(), type_of(field.kind))).collect();
         let depth = outer.map_or(0, |outer| outer.depth + 1);
         let (children, inside_count) = (Vec::new(), 0);
         Outline {
@@ -148,6 +155,7 @@ impl<'a> Outliner<'a, '_> {
             children,
             inside_count,
             evidence,
+            evidence_types,
         }
     }
 
@@ -172,6 +180,15 @@ impl<'a> Outliner<'a, '_> {
     }
 
     fn evidence(&self, node: &Node) -> Vec<EvidenceField> {
+        if let Some(entry) = node.entries().get(MAX_EVIDENCE_FIELDS) {
+            let message = format!("more than {MAX_EVIDENCE_FIELDS} evidence fields are declared");
+            self.reader.report(
+                entry.location,
+                message,
+                "gather some of them in a field of type `map`",
+            );
+            return Vec::new();
+        }
         let fields = self.reader.entries(node, "{coats: integer}").iter().map(|entry| {
             let (_, kind) =
                 self.reader.word(&entry.value, "field type", &keys::FIELD_KINDS, |kind| kind.0)?;
@@ -179,5 +196,16 @@ impl<'a> Outliner<'a, '_> {
         });
         // With one type unknown none is used, or expressions would be blamed for reading that field.
         fields.collect::<Vec<_>>().into_iter().collect::<Option<_>>().unwrap_or_default()
+    }
+}
+
+fn type_of(kind: FieldKind) -> Type {
+    match kind {
+        FieldKind::Boolean => Type::Boolean,
+        FieldKind::Integer | FieldKind::Decimal => Type::Number,
+        FieldKind::Text => Type::Text,
+        FieldKind::Date => Type::Time,
+        FieldKind::List => Type::List,
+        FieldKind::Map => Type::Map,
     }
 }

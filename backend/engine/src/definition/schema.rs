@@ -1,6 +1,6 @@
 //! The JSON Schemas of contract and scenario files, made of the tables that the reader uses.
 //!
-//! They are for editors, and accept all that the reader does. The reader checks much more.
+//! They are for editors, and check keys and kinds of value. The reader checks much more.
 
 use serde_json::{Map, Value, json};
 

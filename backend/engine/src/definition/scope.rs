@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::header::Header;
 use super::outline::Outline;
-use super::{ActivityId, Condition, FieldKind, keys};
+use super::{ActivityId, Condition, keys};
 use crate::diagnostic::{closest, quote, suggest};
 use crate::document::table::spellings;
 use crate::document::{Node, Reader};
@@ -19,7 +19,12 @@ pub(super) struct Scope<'a> {
     pub outlines: &'a [Outline<'a>],
     pub by_name: &'a HashMap<Name, ActivityId>,
     pub references: RefCell<References>,
+    /// Parsing an expression costs more than all else in an activity, and large contracts repeat theirs.
+    compiled: RefCell<HashMap<ExpressionKey<'a>, Expr>>,
 }
+
+/// The source, the expected type, the declared evidence, and whether `enabled` can be read.
+type ExpressionKey<'a> = (String, Type, &'a [(String, Type)], bool);
 
 /// What the keys read so far say about other activities than their own.
 #[derive(Default)]
@@ -58,7 +63,14 @@ impl<'a> Scope<'a> {
         outlines: &'a [Outline<'a>],
         by_name: &'a HashMap<Name, ActivityId>,
     ) -> Self {
-        Self { reader, header, outlines, by_name, references: RefCell::default() }
+        Self {
+            reader,
+            header,
+            outlines,
+            by_name,
+            references: RefCell::default(),
+            compiled: RefCell::default(),
+        }
     }
 
     pub fn into_references(self) -> References {
@@ -78,7 +90,15 @@ impl<'a> Scope<'a> {
         self.by_name.get(name).copied().or_else(|| {
             let known =
                 self.outlines.iter().map(|outline| &*outline.name).filter(|name| !name.is_empty());
-            self.reader.unknown(location, "activity", name, known)
+            if self.reader.is_full() {
+                return None;
+            }
+            let help = match closest(name, known) {
+                Some(meant) => format!("did you mean {}?", quote(meant)),
+                None => "use the `id` of an activity in this contract, or add one with this id"
+                    .to_owned(),
+            };
+            self.reader.refuse(location, format!("unknown activity {}", quote(name)), help)
         })
     }
 
@@ -200,33 +220,29 @@ impl<'a> Scope<'a> {
         about: Option<ActivityId>,
         enabled: bool,
     ) -> Option<Expr> {
-        let source = self.reader.scalar(node, "an expression", "evidence.coats >= 2")?;
-        let declared = about.map_or(&[][..], |id| &self[id].evidence);
-        let types: Vec<_> =
-            declared.iter().map(|field| (field.name.clone(), type_of(field.kind))).collect();
+        let source = self
+            .reader
+            .scalar(node, "an expression", "evidence.coats >= 2")
+            .filter(|_| !self.reader.is_full())?;
+        let declared = about.map_or(&[][..], |id| &self.outlines[id.index()].evidence_types);
+        let key = (source.to_owned(), expects, declared, enabled);
+        if let Some(known) = self.compiled.borrow().get(&key) {
+            return Some(known.clone());
+        }
         let context = Context {
             expects,
-            evidence: Some(&types[..]).filter(|types| !types.is_empty()),
+            evidence: Some(declared).filter(|declared| !declared.is_empty()),
             terms: &self.header.terms,
             is_activity: &|name| self.by_name.contains_key(name),
             enabled,
         };
-        let parsed = Expr::parse(source, &context);
-        parsed
-            .map_err(|error| {
-                self.reader.report(node.location_at(error.offset), error.message, error.help)
-            })
-            .ok()
-    }
-}
-
-fn type_of(kind: FieldKind) -> Type {
-    match kind {
-        FieldKind::Boolean => Type::Boolean,
-        FieldKind::Integer | FieldKind::Decimal => Type::Number,
-        FieldKind::Text => Type::Text,
-        FieldKind::Date => Type::Time,
-        FieldKind::List => Type::List,
-        FieldKind::Map => Type::Map,
+        match Expr::parse(source, &context) {
+            Ok(expression) => {
+                Some(self.compiled.borrow_mut().entry(key).or_insert(expression).clone())
+            }
+            Err(error) => {
+                self.reader.refuse(node.location_at(error.offset), error.message, error.help)
+            }
+        }
     }
 }

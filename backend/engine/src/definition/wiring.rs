@@ -21,8 +21,8 @@ pub(super) struct Wiring {
 }
 
 /// Compiles one ce-predicate.
-struct Predicate<'a> {
-    scope: &'a Scope<'a>,
+struct Predicate<'a, 'file> {
+    scope: &'a Scope<'file>,
     wiring: &'a mut Wiring,
     owner: ActivityId,
     slot: Slot,
@@ -63,13 +63,13 @@ impl Wiring {
         self.flows
     }
 
-    fn predicate<'a>(
+    fn predicate<'a, 'file>(
         &'a mut self,
-        scope: &'a Scope<'a>,
+        scope: &'a Scope<'file>,
         owner: ActivityId,
         slot: Slot,
         of: ActivityId,
-    ) -> Predicate<'a> {
+    ) -> Predicate<'a, 'file> {
         let top = FlowId(self.flows.len() as u32);
         Predicate { scope, wiring: self, owner, slot, composition: of, top }
     }
@@ -124,7 +124,7 @@ impl Wiring {
     }
 }
 
-impl Predicate<'_> {
+impl Predicate<'_, '_> {
     fn push(&mut self, form: Form, parent: Option<FlowId>, location: Location) -> FlowId {
         let Wiring { flows, occurrences, .. } = self.wiring;
         let id = FlowId(flows.len() as u32);

@@ -4,11 +4,15 @@
 //! such as `1.10` or `no` is not turned into something else.
 
 mod build;
+#[allow(dead_code, reason = "no command patches a contract file yet")]
+mod edit;
 mod json;
 mod number;
 mod reader;
 mod scalars;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 mod write;
 mod yaml;
 
@@ -52,20 +56,6 @@ impl Node {
     pub fn parse(text: &str) -> Result<Self, Diagnostics> {
         let text = text.trim_start_matches('\u{feff}');
         if json::is_json(text) { json::parse(text) } else { yaml::parse(text) }
-    }
-
-    /// A scalar that is text whatever it looks like.
-    pub fn string(text: impl Into<String>) -> Self {
-        Content::Scalar(Scalar { text: text.into(), quoted: true, verbatim: false }).into()
-    }
-
-    /// A scalar as if written without quotes: a number, a boolean or null if it looks like one.
-    pub fn plain(text: impl Into<String>) -> Self {
-        Content::Scalar(Scalar { text: text.into(), quoted: false, verbatim: false }).into()
-    }
-
-    pub fn list(items: impl IntoIterator<Item = Self>) -> Self {
-        Content::List(items.into_iter().collect()).into()
     }
 
     /// The keys must differ.
@@ -113,19 +103,6 @@ impl Node {
         }
     }
 
-    /// The items to change, after making this a list as [`Self::items`] reads it.
-    pub fn edit_items<T>(&mut self, edit: impl FnOnce(&mut Vec<Self>) -> T) -> T {
-        let was_null = self.is_null();
-        let mut items = match std::mem::replace(&mut self.content, Content::List(Vec::new())) {
-            Content::List(items) => items,
-            _ if was_null => Vec::new(),
-            content => vec![Self { location: self.location, content }],
-        };
-        let result = edit(&mut items);
-        self.content = Content::List(items);
-        result
-    }
-
     /// A map's entries. Anything else has none.
     pub fn entries(&self) -> &[Entry] {
         match &self.content {
@@ -136,30 +113,6 @@ impl Node {
 
     pub fn get(&self, key: &str) -> Option<&Self> {
         self.entries().iter().find(|entry| entry.key == key).map(|entry| &entry.value)
-    }
-
-    pub fn get_mut(&mut self, key: &str) -> Option<&mut Self> {
-        let Content::Map(entries) = &mut self.content else { return None };
-        entries.iter_mut().find(|entry| entry.key == key).map(|entry| &mut entry.value)
-    }
-
-    /// Replaces a key's value in place, or adds the key at the end. What was no map becomes one.
-    pub fn set(&mut self, key: &str, value: Self) {
-        if let Some(old) = self.get_mut(key) {
-            *old = value;
-            return;
-        }
-        let entry = Entry { key: key.to_owned(), location: value.location, value };
-        match &mut self.content {
-            Content::Map(entries) => entries.push(entry),
-            other => *other = Content::Map(vec![entry]),
-        }
-    }
-
-    pub fn remove(&mut self, key: &str) -> Option<Self> {
-        let Content::Map(entries) = &mut self.content else { return None };
-        let index = entries.iter().position(|entry| entry.key == key)?;
-        Some(entries.remove(index).value)
     }
 
     /// The place of a byte of a scalar's text, or of the whole node where that cannot be told.

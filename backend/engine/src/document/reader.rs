@@ -75,8 +75,7 @@ impl Reader {
     }
 
     pub fn add(&self, diagnostic: Diagnostic) {
-        // Aliases repeat a node together with its faults.
-        if !self.is_full() && !self.faults.borrow().contains(&diagnostic) {
+        if !self.is_full() {
             self.faults.borrow_mut().push(diagnostic);
         }
     }
@@ -89,7 +88,11 @@ impl Reader {
     /// The value, provided that nothing was reported.
     pub fn finish<T>(self, value: Option<T>) -> Result<T, Diagnostics> {
         let mut faults = self.faults.into_inner();
-        faults.sort_by(|a, b| (&a.file, a.location).cmp(&(&b.file, b.location)));
+        faults.sort_by(|a, b| {
+            (&a.file, a.location, &a.message).cmp(&(&b.file, b.location, &b.message))
+        });
+        // Aliases repeat a node together with its faults.
+        faults.dedup();
         value.filter(|_| faults.is_empty()).ok_or(Diagnostics(faults))
     }
 
@@ -167,7 +170,7 @@ impl Reader {
             Some(name) if name.eq_ignore_ascii_case(&entry.key) => {
                 format!("keys are lower case: write `{name}`")
             }
-            None if entry.value.is_blank() && entry.key.contains(':') => {
+            _ if entry.value.is_blank() && entry.key.contains(':') => {
                 "put a space after the colon".to_owned()
             }
             None if entry.value.is_blank() => {
@@ -221,7 +224,7 @@ impl Reader {
         for (extra, own) in
             extras.iter().filter(|(extra, own)| *own != leading && fields.has(extra))
         {
-            let help = format!("remove it: `{extra}` belongs to `{own}`");
+            let help = format!("remove it, or move it beside `{own}`");
             self.report(
                 fields.location_of(extra),
                 format!("`{extra}` does not go with `{leading}`"),

@@ -72,16 +72,15 @@ impl Reader {
         };
         count.filter(|count| range.contains(count)).or_else(|| {
             let (least, most) = range.into_inner();
-            let bounds = if most == u32::MAX {
-                format!("of at least {least}")
-            } else {
-                format!("from {least} to {most}")
-            };
-            self.expected(
-                node,
-                &format!("a whole number {bounds}"),
-                format!("write it in plain digits, like `{}`", least.max(1)),
-            )
+            if most == u32::MAX {
+                return self.expected(
+                    node,
+                    "a whole number",
+                    format!("write {least} or more, in plain digits"),
+                );
+            }
+            let help = format!("write at least {least} and at most {most}, in plain digits");
+            self.expected(node, &format!("a whole number from {least} to {most}"), help)
         })
     }
 
@@ -108,7 +107,7 @@ impl Reader {
             Spelling::TooLong => self.refuse(
                 node.location,
                 format!("{} has too many digits", quote(text)),
-                "use at most 28",
+                "a number has at most 28; text goes in quotes",
             ),
             Spelling::NoNumber => {
                 self.expected(node, what, format!("write it in plain digits, like `{example}`"))

@@ -121,13 +121,10 @@ fn is_plain(text: &str, in_flow: bool) -> bool {
         (Some(first), _) => first.is_alphanumeric() || "_+(~/$".contains(first),
         (None, _) => false,
     };
-    let breaks_flow = || text.contains([',', '[', ']', '{', '}', '?']) || text.ends_with(" -");
-    starts_well
-        && !text.ends_with([' ', ':'])
-        && !text.contains(": ")
-        && !text.contains(" #")
-        && !text.contains(needs_escape)
-        && !(in_flow && breaks_flow())
+    let breaks_block = text.ends_with([' ', ':']) || text.contains(": ") || text.contains(" #");
+    let breaks_flow = text.contains([',', '[', ']', '{', '}', '?']) || text.ends_with(" -");
+    let breaks = breaks_block || text.contains(needs_escape) || in_flow && breaks_flow;
+    starts_well && !breaks
 }
 
 fn needs_escape(c: char) -> bool {

@@ -140,8 +140,16 @@ impl StepReader<'_> {
             reader.word(node, "refusal code", RefusalCode::ALL, RefusalCode::as_str)
         });
         let (key, value) = reader.one_of(&fields, node, &["as", "refused"])?;
-        if matches!(key, "wait" | "expect") {
-            reader.refuse_strays(&fields, key, &[("as", "a command"), ("refused", "a command")]);
+        for extra in ["as", "refused"]
+            .into_iter()
+            .filter(|extra| matches!(key, "wait" | "expect") && fields.has(extra))
+        {
+            let help = "remove it, or move it to the command that it is meant for";
+            reader.report(
+                fields.location_of(extra),
+                format!("`{extra}` does not go with `{key}`"),
+                help,
+            );
         }
         let kind = match key {
             "wait" => StepKind::Wait(self.wait(value)?),
