@@ -65,6 +65,10 @@ impl Period {
         Ok(period)
     }
 
+    pub(crate) fn is_whole_months(self) -> bool {
+        self.days == 0 && self.nanos == 0
+    }
+
     pub fn is_zero(self) -> bool {
         self == Period::default()
     }

@@ -114,3 +114,10 @@ impl Action {
         }
     }
 }
+
+impl Transfer {
+    /// An amount that moves now, with no reference.
+    pub fn of(amount: Decimal) -> Self {
+        Self { amount, reference: None, moved_at: None }
+    }
+}

@@ -61,7 +61,7 @@ pub enum Fact {
     CostReported { amount: Decimal },
     /// To be executed again, with its effects standing. The activity is `REOPENED`.
     Reopened,
-    /// To be executed from nothing: its points, tranches and choices are cleared.
+    /// To be executed from nothing: its points and tranches are cleared.
     StartedOver { to: Status, counted: bool },
     /// A composite's insides are cancelled, or may go on.
     Halted { halted: bool },
@@ -108,7 +108,8 @@ pub enum Fact {
     Money(Movement),
 
     TermsSet { terms: Record },
-    AmendmentProposed { number: u32, text: String, needs: Vec<Name> },
+    /// `joining` pairs each role that it adds with its organisation.
+    AmendmentProposed { number: u32, text: String, needs: Vec<Name>, joining: Vec<(Name, Name)> },
     AmendmentAgreed { number: u32, role: Name },
     AmendmentDeclined { number: u32, role: Name },
     /// An agreed amendment took effect, and this is the whole new definition.

@@ -56,4 +56,9 @@ impl Refusal {
         self.mentions.get_or_insert_with(|| activity.clone());
         self
     }
+
+    /// Also the answer for an activity that the asker may not know of, so that the two look alike.
+    pub fn no_such_activity(name: &str) -> Self {
+        RefusalCode::NotFound.because(format!("the contract has no activity {name}; check the id")).at(&["activity"])
+    }
 }

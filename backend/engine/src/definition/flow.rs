@@ -138,4 +138,35 @@ impl Definition {
             form => Some(format!("{{{}: [{list}]}}", form.keyword())),
         }
     }
+
+    pub(crate) fn predicate(&self, owner: ActivityId, slot: Slot) -> Option<FlowId> {
+        match slot {
+            Slot::Start => self[owner].start,
+            Slot::Next => self[owner].next,
+        }
+    }
+
+    /// The operator that an event names.
+    pub fn operator(&self, owner: ActivityId, slot: Slot, ordinal: u32) -> Option<FlowId> {
+        let id = FlowId(self.predicate(owner, slot)?.0.checked_add(ordinal)?);
+        self.flows.get(id.index()).filter(|flow| (flow.owner, flow.slot) == (owner, slot)).map(|_| id)
+    }
+
+    pub(crate) fn has_same_predicate(&self, id: ActivityId, other: &Self, other_id: ActivityId, slot: Slot) -> bool {
+        let text = |definition: &Self, id| definition.predicate(id, slot).map(|top| definition.flow_text(top));
+        text(self, id) == text(other, other_id)
+    }
+
+    /// The activity that stands first in an operand, by which a `choose` command names it.
+    pub fn first_in(&self, operand: FlowId) -> Option<ActivityId> {
+        self.named_in(operand).next()
+    }
+
+    /// The conditions in an activity's `next`, which read its evidence.
+    pub fn conditions_after(&self, id: ActivityId) -> impl Iterator<Item = &Expr> {
+        self[id].next.into_iter().flat_map(|next| self.operands_within(next)).filter_map(|flow| match &self[flow].form {
+            Form::If(condition) => Some(condition),
+            _ => None,
+        })
+    }
 }

@@ -30,6 +30,8 @@ pub struct Run {
     /// Whether an attempt has left effects that have not been undone.
     pub stands: bool,
     pub ending: Option<Ending>,
+    /// The handler activity that did its work, by `replace_with`.
+    pub replaced_by: Option<Name>,
     pub reached: Milestones,
     pub incident: Option<Incident>,
     pub undo: Option<Undo>,
@@ -66,7 +68,7 @@ pub enum Ending {
     Accepted,
     NotAccepted,
     AcceptedInPart,
-    Replaced(Name),
+    Replaced,
     /// Aborted, faulted, rejected or cancelled.
     Broke,
 }
@@ -124,7 +126,7 @@ pub struct Account {
 pub struct EnabledTranche {
     pub enabled_at: Time,
     pub amount: Decimal,
-    /// The amount before a null ending cut it to its non-refundable part.
+    /// After a null ending: the amount before it was cut to its non-refundable part.
     pub(crate) full_amount: Decimal,
 }
 
@@ -164,14 +166,7 @@ impl Run {
 
     /// Whether the latest termination was an s-termination.
     pub(crate) fn ended_well(&self) -> bool {
-        matches!(self.ending, Some(Ending::Accepted | Ending::AcceptedInPart | Ending::Replaced(_)))
-    }
-
-    pub(crate) fn replacement(&self) -> Option<&Name> {
-        match &self.ending {
-            Some(Ending::Replaced(by)) => Some(by),
-            _ => None,
-        }
+        matches!(self.ending, Some(Ending::Accepted | Ending::AcceptedInPart | Ending::Replaced))
     }
 
     pub(crate) fn timer(&self, kind: TimerKind) -> Option<Time> {
