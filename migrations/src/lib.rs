@@ -1,1 +1,17 @@
-//! Pacta's database migrations, one set for SQLite and PostgreSQL.
+//! The database schema, as one list of migrations for SQLite and PostgreSQL.
+//!
+//! A released migration never changes. Times are microseconds since 1970, and amounts are text.
+
+mod m0001_journal;
+
+pub use sea_orm_migration::MigratorTrait;
+use sea_orm_migration::prelude::{MigrationTrait, async_trait};
+
+pub struct Migrator;
+
+#[async_trait::async_trait]
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![Box::new(m0001_journal::Migration)]
+    }
+}

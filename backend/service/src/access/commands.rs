@@ -1,0 +1,93 @@
+//! Who a viewer may act as. Whether that party is entitled to a command is for the engine to say.
+
+use pacta_engine::{Action, ActivityId, Actor, Command, Definition, Name, RefusalCode};
+
+use super::reach::plays;
+use super::{Sight, Viewer};
+use crate::Error;
+
+impl Viewer {
+    /// The parties that propose a new contract. The operator proposes for nobody, unless it names one.
+    pub(crate) fn creating_roles(
+        &self,
+        definition: &Definition,
+        role: Option<&Name>,
+    ) -> Result<Vec<Name>, Error> {
+        if let Some(role) = role {
+            return Ok(vec![self.checked_role(definition, role)?]);
+        }
+        let Some(org) = self.org() else { return Ok(Vec::new()) };
+        let roles = self.roles_in(definition);
+        if roles.is_empty() {
+            let message =
+                format!("`{org}` is not a party to this contract: name it under `parties`");
+            return Err(Error::refusal(RefusalCode::Forbidden, "definition", message));
+        }
+        Ok(roles)
+    }
+
+    /// The roles that the viewer may act as.
+    pub(super) fn roles_in(&self, definition: &Definition) -> Vec<Name> {
+        let own = definition
+            .parties
+            .iter()
+            .filter(|party| self.org().is_none_or(|org| party.org == *org));
+        own.map(|party| party.role.clone()).collect()
+    }
+
+    fn checked_role(&self, definition: &Definition, role: &Name) -> Result<Name, Error> {
+        let code = match self {
+            Self::Operator if definition.party(role).is_none() => RefusalCode::InvalidInput,
+            Self::Org(org) if !plays(definition, org, role) => RefusalCode::Forbidden,
+            _ => return Ok(role.clone()),
+        };
+        let message = match self.roles_in(definition).join(", ") {
+            roles if roles.is_empty() => "you have no role in this contract".to_owned(),
+            roles => format!(
+                "you cannot act as that party in this contract: leave `as` out, or take one of {roles}"
+            ),
+        };
+        Err(Error::refusal(code, "as", message))
+    }
+}
+
+impl Sight<'_> {
+    pub(crate) fn actor_for(self, command: &Command, role: Option<&Name>) -> Result<Actor, Error> {
+        if self.viewer.org().is_some() {
+            self.screen(command)?;
+        }
+        match role {
+            Some(role) => self.viewer.checked_role(self.definition, role).map(Actor::Role),
+            None => Ok(self.viewer.org().map_or(Actor::Entitled, |org| Actor::Org(org.clone()))),
+        }
+    }
+
+    /// Answers for the engine wherever the engine's own refusal could tell an outsider something.
+    fn screen(self, command: &Command) -> Result<(), Error> {
+        match command {
+            Command::On { activity, action } => {
+                let id = self.require_visible("activity", activity)?;
+                if let Action::Reexecute { through: Some(last) } = action {
+                    self.require_visible("through", last)?;
+                }
+                if self.details(id) {
+                    return Ok(());
+                }
+                let message = format!(
+                    "only the performer and the client of `{activity}` can give commands on it"
+                );
+                Err(Error::refusal(RefusalCode::Forbidden, "activity", message))
+            }
+            Command::Tick | Command::Observe { .. } => {
+                self.viewer.require_operator("contract", "send this command")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn require_visible(self, field: &str, name: &str) -> Result<ActivityId, Error> {
+        let message =
+            "there is no activity with this id: check it against the contract's activities";
+        self.find(name).ok_or_else(|| Error::refusal(RefusalCode::NotFound, field, message))
+    }
+}

@@ -1,0 +1,180 @@
+//! The journal as one viewer may read it: events, the ledger and attempts.
+
+use pacta_engine::history::{self, Attempt};
+use pacta_engine::{Audience, Cause, Event, Fact, Movement, Name, Time};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use serde_json::{Value, json};
+
+use super::{ActivityView, ContractView};
+use crate::journal::{Author, Entry, Hash};
+use crate::service::is_storable;
+use crate::store::events::{self, Column};
+use crate::{Error, Page};
+
+const MAX_ROWS_PER_READ: usize = 1024;
+
+#[derive(Clone, Debug, Default)]
+pub struct EventFilter {
+    pub activity: Option<String>,
+    /// As [`Fact::kind`] spells it.
+    pub kind: Option<String>,
+    /// Only events with a higher version.
+    pub after: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct EventView {
+    pub version: u64,
+    pub at: Time,
+    pub activity: Name,
+    pub kind: &'static str,
+    /// The fact's fields, as far as the viewer may know them.
+    pub data: Value,
+    /// The head of the journal after this event.
+    pub hash: Hash,
+    /// Who sent the request, as which parties, and what then led to this event. All three are left out
+    /// for an activity of which the viewer sees only the outline.
+    pub author: Option<Author>,
+    pub roles: Vec<Name>,
+    pub cause: Option<Cause>,
+}
+
+#[derive(Clone, Debug)]
+pub struct LedgerEntry {
+    pub version: u64,
+    pub at: Time,
+    pub activity: Name,
+    pub movement: Movement,
+}
+
+impl ContractView {
+    /// Up to `limit` visible events, oldest first.
+    pub async fn events(
+        &self,
+        filter: &EventFilter,
+        limit: usize,
+    ) -> Result<Page<EventView>, Error> {
+        self.scan(filter, limit, |row, entry| self.event_view(row, entry)).await
+    }
+
+    /// Up to `limit` entries in which the viewer is payer or payee, oldest first. The filter's kind is ignored.
+    pub async fn ledger(
+        &self,
+        filter: &EventFilter,
+        limit: usize,
+    ) -> Result<Page<LedgerEntry>, Error> {
+        let money = EventFilter { kind: Some(events::MONEY.to_owned()), ..filter.clone() };
+        self.scan(&money, limit, |row, entry| match self.visible(entry.event)? {
+            Event { at, activity, fact: Fact::Money(movement), .. } => {
+                Some(LedgerEntry { version: row.version.cast_unsigned(), at, activity, movement })
+            }
+            _ => None,
+        })
+        .await
+    }
+
+    /// Reads on until the page is full, since any number of rows in between may be hidden.
+    async fn scan<T>(
+        &self,
+        filter: &EventFilter,
+        limit: usize,
+        pick: impl Fn(&events::Model, Entry) -> Option<T>,
+    ) -> Result<Page<T>, Error> {
+        let last = self.receipt().version;
+        let hidden = filter.activity.as_ref().is_some_and(|name| self.sight().find(name).is_none());
+        let mut done = hidden || !filter.kind.as_deref().is_none_or(is_storable);
+        let (mut picked, mut after, mut wanted) =
+            (Vec::new(), filter.after.min(last), limit.saturating_add(1));
+        while !done && picked.len() <= limit {
+            wanted = wanted.min(MAX_ROWS_PER_READ);
+            let rows = self.rows(filter, after, wanted).await?;
+            for row in &rows {
+                picked.extend(pick(row, Entry::read(row)?));
+                after = row.version.cast_unsigned();
+            }
+            done = rows.len() < wanted;
+            wanted *= 2;
+        }
+        Ok(Page::of(picked, limit))
+    }
+
+    async fn rows(
+        &self,
+        filter: &EventFilter,
+        after: u64,
+        limit: usize,
+    ) -> Result<Vec<events::Model>, Error> {
+        let rows = events::Entity::find()
+            .filter(Column::Contract.eq(self.id()))
+            .filter(
+                Column::Version
+                    .between((after + 1).cast_signed(), self.receipt().version.cast_signed()),
+            )
+            .apply_if(filter.activity.as_ref(), |query, activity| {
+                query.filter(Column::Activity.eq(activity))
+            })
+            .apply_if(filter.kind.as_ref(), |query, kind| query.filter(Column::Kind.eq(kind)))
+            .order_by_asc(Column::Version)
+            .limit(limit as u64);
+        Ok(rows.all(&self.service.shared.store.reader).await?)
+    }
+
+    fn visible(&self, event: Event) -> Option<Event> {
+        let id = self.sight().definition.find(&event.activity)?;
+        self.sight().fact(id, &event.fact).then_some(event)
+    }
+
+    fn event_view(&self, row: &events::Model, entry: Entry) -> Option<EventView> {
+        let Entry { event: Event { at, activity, fact, cause }, author, roles, .. } = entry;
+        let sight = self.sight();
+        let id = sight.definition.find(&activity)?;
+        let kind = fact.kind();
+        let told_why = sight.details(id) || fact.audience() == Audience::Parties;
+        let data = match fact {
+            Fact::Created { .. } if !sight.fact(id, &fact) => json!({}),
+            Fact::TermsSet { terms } => {
+                json!({ "terms": Some(self.visible_terms(&terms)).filter(|terms| !terms.is_empty())? })
+            }
+            _ if !sight.fact(id, &fact) => return None,
+            Fact::Reported { evidence, complete } => {
+                json!({ "evidence": evidence.to_serde(), "complete": complete })
+            }
+            Fact::ActionRefused { action, refusal } => {
+                json!({ "action": action, "refusal": sight.reword(refusal) })
+            }
+            fact => fields_of(&fact, kind),
+        };
+        let names_hidden = matches!(&cause, Cause::Handler(name) if sight.find(name).is_none());
+        Some(EventView {
+            version: row.version.cast_unsigned(),
+            at,
+            activity,
+            kind,
+            data,
+            hash: Hash::from_stored(&row.hash)?,
+            author: told_why.then_some(author),
+            roles: if told_why { roles } else { Vec::new() },
+            cause: (told_why && !names_hidden).then_some(cause),
+        })
+    }
+}
+
+/// A fact is serialised as `{kind: fields}`, or as its kind alone if it has no fields.
+fn fields_of(fact: &Fact, kind: &str) -> Value {
+    json!(fact).get_mut(kind).map_or_else(|| json!({}), Value::take)
+}
+
+impl ActivityView {
+    /// Every attempt, oldest first. They are made of visible events, so only the performer's show costs.
+    pub async fn attempts(&self) -> Result<Option<Vec<Attempt>>, Error> {
+        if self.details().is_none() {
+            return Ok(None);
+        }
+        let own = EventFilter { activity: Some(self.name().to_string()), ..EventFilter::default() };
+        let events = self
+            .contract
+            .scan(&own, usize::MAX, |_, entry| self.contract.visible(entry.event))
+            .await?;
+        Ok(Some(history::attempts(&events.items)))
+    }
+}

@@ -1,0 +1,153 @@
+//! Connections and tables. All that differs between SQLite and PostgreSQL is here.
+
+mod tables;
+
+use std::time::Duration;
+
+use pacta_migrations::{Migrator, MigratorTrait};
+use sea_orm::sea_query::OnConflict;
+use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
+use sea_orm::{
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction, DbBackend,
+    DbErr, EntityTrait, IntoActiveModel, ModelTrait, RuntimeErr, SqliteTransactionMode,
+    TransactionOptions, TransactionTrait,
+};
+pub(crate) use tables::{contracts, events, idempotency, participants, snapshots, tokens};
+
+use crate::Error;
+
+const READ_CONNECTIONS: u32 = 4;
+/// How long to wait for a connection, or for another process to finish writing.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// Keeps a statement well under the number of parameters that either database takes.
+const ROWS_PER_INSERT: usize = 512;
+
+pub(crate) struct Store {
+    /// Reads have connections of their own, so they never wait for a commit.
+    pub reader: DatabaseConnection,
+    writer: DatabaseConnection,
+}
+
+impl Store {
+    /// Connects and migrates. A SQLite file is created if it does not exist.
+    pub(crate) async fn open(url: &str) -> Result<Self, Error> {
+        // A PostgreSQL URL may hold a password, so it is not repeated.
+        let place = if url.starts_with("sqlite:") { format!("{url}: ") } else { String::new() };
+        let failed = |error| Error::Open(format!("{place}{}", root_cause(&error)));
+        let writer = connect(options(url, 1)?).await.map_err(failed)?;
+        migrate(&writer).await.map_err(failed)?;
+        Ok(Self { reader: connect(options(url, READ_CONNECTIONS)?).await.map_err(failed)?, writer })
+    }
+
+    pub(crate) async fn begin(&self) -> Result<DatabaseTransaction, DbErr> {
+        begin_write(&self.writer).await
+    }
+
+    /// The writer goes last, since the last connection to close folds SQLite's log into the file.
+    pub(crate) async fn close(&self) -> Result<(), DbErr> {
+        self.reader.close_by_ref().await?;
+        self.writer.close_by_ref().await
+    }
+}
+
+/// SQLite takes its write lock at once. Asking for it later fails, and does not wait, if another writer got in.
+async fn begin_write(db: &DatabaseConnection) -> Result<DatabaseTransaction, DbErr> {
+    let mode = Some(SqliteTransactionMode::Immediate);
+    db.begin_with_options(TransactionOptions {
+        sqlite_transaction_mode: mode,
+        ..Default::default()
+    })
+    .await
+}
+
+fn options(url: &str, connections: u32) -> Result<ConnectOptions, Error> {
+    let mut options = match url.split_once(':') {
+        Some(("sqlite", rest)) => sqlite_options(rest)?,
+        Some(("postgres" | "postgresql", _)) => ConnectOptions::new(url),
+        _ => {
+            return Err(Error::Open(
+                "its URL must be sqlite://PATH or postgres://USER@HOST/NAME".into(),
+            ));
+        }
+    };
+    options.max_connections(connections).acquire_timeout(PATIENCE).sqlx_logging(false);
+    options.test_before_acquire_if_idle_for(Duration::from_secs(1));
+    Ok(options)
+}
+
+fn sqlite_options(location: &str) -> Result<ConnectOptions, Error> {
+    let path = location.strip_prefix("//").unwrap_or(location);
+    let path = path.strip_suffix("?mode=rwc").unwrap_or(path).to_owned();
+    if path.is_empty() || path == ":memory:" {
+        return Err(Error::Open("a journal needs a file: give one as sqlite://PATH".into()));
+    }
+    // The path goes in as a file name, not as a URL, so that spaces, `%` and `#` mean themselves.
+    let mut options = ConnectOptions::new("sqlite://file");
+    options.map_sqlx_sqlite_opts(move |sqlite| {
+        let file = sqlite.filename(&path).create_if_missing(true).busy_timeout(PATIENCE);
+        file.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Full)
+    });
+    Ok(options)
+}
+
+/// SQLite does not wait when two processes switch a new file to write-ahead logging together, so we do.
+async fn connect(options: ConnectOptions) -> Result<DatabaseConnection, DbErr> {
+    let mut tries_left = 50;
+    loop {
+        match Database::connect(options.clone()).await {
+            Err(error) if tries_left > 0 && error.to_string().contains("database is locked") => {
+                tries_left -= 1
+            }
+            outcome => return outcome,
+        }
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+}
+
+/// The database's own words, without those of the layers around it.
+fn root_cause(error: &DbErr) -> String {
+    let (DbErr::Conn(RuntimeErr::SqlxError(cause))
+    | DbErr::Exec(RuntimeErr::SqlxError(cause))
+    | DbErr::Query(RuntimeErr::SqlxError(cause))) = error
+    else {
+        return error.to_string();
+    };
+    cause
+        .as_database_error()
+        .map_or_else(|| cause.to_string(), |refusal| refusal.message().to_owned())
+}
+
+/// One locked transaction, so that processes which start together migrate one after the other.
+async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
+    let transaction = begin_write(db).await?;
+    if db.get_database_backend() == DbBackend::Postgres {
+        transaction
+            .execute_unprepared("SELECT pg_advisory_xact_lock(hashtext('pacta migrations'))")
+            .await?;
+    }
+    Migrator::up(&transaction, None).await?;
+    transaction.commit().await
+}
+
+/// Inserts rows with as few statements as the databases allow.
+pub(crate) async fn insert<Row>(
+    db: &DatabaseTransaction,
+    rows: Vec<Row>,
+    on_conflict: Option<OnConflict>,
+) -> Result<(), DbErr>
+where
+    Row: ModelTrait + IntoActiveModel<<Row::Entity as EntityTrait>::ActiveModel>,
+    Row::Entity: EntityTrait<Model = Row>,
+{
+    let mut rows = rows.into_iter();
+    while rows.len() > 0 {
+        let mut statement = Row::Entity::insert_many(
+            rows.by_ref().take(ROWS_PER_INSERT).map(Row::into_active_model),
+        );
+        if let Some(on_conflict) = &on_conflict {
+            statement = statement.on_conflict(on_conflict.clone());
+        }
+        statement.exec_without_returning(db).await?;
+    }
+    Ok(())
+}

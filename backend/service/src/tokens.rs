@@ -1,0 +1,89 @@
+//! Bearer tokens, written `pacta_ID_SECRET`. The database keeps the id and a hash of the whole.
+
+use pacta_engine::Time;
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder};
+
+use crate::clock::{from_micros, to_micros};
+use crate::journal::{Hash, random_hex};
+use crate::service::is_storable;
+use crate::store::{self, tokens};
+use crate::write::check_name;
+use crate::{Error, Service, Viewer};
+
+const PREFIX: &str = "pacta_";
+
+/// What is known of a token once its secret has been handed out.
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub id: String,
+    pub holder: Viewer,
+    pub created_at: Time,
+    pub revoked_at: Option<Time>,
+}
+
+impl Service {
+    /// Makes a token. This is the only time that its text is known.
+    pub async fn issue_token(&self, holder: &Viewer) -> Result<String, Error> {
+        holder.org().map_or(Ok(()), |org| check_name("org", org))?;
+        let id = random_hex::<6>()?;
+        let token = format!("{PREFIX}{id}_{}", random_hex::<32>()?);
+        let row = tokens::Model {
+            id,
+            hash: Hash::of(token.as_bytes()).to_vec(),
+            org: holder.org().map(ToString::to_string),
+            created_at: to_micros(self.now()),
+            revoked_at: None,
+        };
+        let transaction = self.shared.store.begin().await?;
+        store::insert(&transaction, vec![row], None).await?;
+        transaction.commit().await?;
+        Ok(token)
+    }
+
+    /// Who holds a token. The database is asked each time, so a revocation by any process counts at once.
+    pub async fn authenticate(&self, token: &str) -> Result<Option<Viewer>, Error> {
+        let Some(id) = id_of(token).filter(|id| is_storable(id)) else { return Ok(None) };
+        let row = tokens::Entity::find_by_id(id).one(&self.shared.store.reader).await?;
+        let valid = row.filter(|row| {
+            row.revoked_at.is_none() && row.hash == Hash::of(token.as_bytes()).to_vec()
+        });
+        Ok(valid.map(|row| Token::from(row).holder))
+    }
+
+    /// Every token, oldest first.
+    pub async fn tokens(&self) -> Result<Vec<Token>, Error> {
+        let rows = tokens::Entity::find()
+            .order_by_asc(tokens::Column::CreatedAt)
+            .all(&self.shared.store.reader);
+        Ok(rows.await?.into_iter().map(Token::from).collect())
+    }
+
+    /// Revokes a token, given whole or by its id, and says whether there is such a token.
+    pub async fn revoke_token(&self, token_or_id: &str) -> Result<bool, Error> {
+        let first_time = Expr::col(tokens::Column::RevokedAt).if_null(to_micros(self.now()));
+        let transaction = self.shared.store.begin().await?;
+        let updated = tokens::Entity::update_many()
+            .col_expr(tokens::Column::RevokedAt, first_time)
+            .filter(tokens::Column::Id.eq(id_of(token_or_id).unwrap_or(token_or_id)))
+            .exec(&transaction)
+            .await?;
+        transaction.commit().await?;
+        Ok(updated.rows_affected > 0)
+    }
+}
+
+fn id_of(token: &str) -> Option<&str> {
+    Some(token.strip_prefix(PREFIX)?.split_once('_')?.0)
+}
+
+impl From<tokens::Model> for Token {
+    fn from(row: tokens::Model) -> Self {
+        Self {
+            id: row.id,
+            holder: row.org.map_or(Viewer::Operator, |org| Viewer::Org(org.into())),
+            created_at: from_micros(row.created_at),
+            revoked_at: row.revoked_at.map(from_micros),
+        }
+    }
+}
