@@ -1,1 +1,5 @@
-fn main() {}
+//! The `pacta` command.
+
+fn main() -> std::process::ExitCode {
+    pacta::cli::main()
+}

@@ -1,0 +1,112 @@
+//! The command line. Each command has a file with its `Args` and its `run`.
+
+pub mod files;
+mod output;
+mod report;
+mod serve;
+mod token;
+
+use std::io::{ErrorKind, IsTerminal};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use pacta_service::{Clock, Service};
+use tracing_subscriber::EnvFilter;
+
+/// Exit status 1 is a finding, which a command returns itself. An error means bad input or usage.
+const BAD_INPUT: u8 = 2;
+/// GraphQL documents and contract files nest up to 64 levels, and their parsers recurse.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Tracks the execution of multi-level contracts, and the payments that follow from it.
+#[derive(Parser)]
+#[command(name = "pacta", version)]
+struct Cli {
+    #[command(flatten)]
+    global: Global,
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// The options that every command takes, before or after its name.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Global options")]
+struct Global {
+    /// sqlite://PATH, which is created on first use, or postgres://USER@HOST/NAME
+    #[arg(long, global = true, value_name = "URL", default_value = "sqlite://pacta.db")]
+    #[arg(env = "PACTA_DATABASE", hide_env_values = true)]
+    database: String,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve the GraphQL API, and fire timers as they fall due
+    Serve(serve::Args),
+    /// Print a new bearer token, or list or revoke tokens
+    Token(token::Args),
+    /// List every contract with what is enabled, paid and owed
+    Report,
+}
+
+impl Command {
+    async fn run(self, global: &Global) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Serve(args) => serve::run(global, args).await,
+            Self::Token(args) => token::run(global, args).await,
+            Self::Report => report::run(global).await,
+        }
+    }
+}
+
+impl Global {
+    /// Opens the database for the length of `work`, and closes it whatever comes of that.
+    async fn with_service<T>(
+        &self,
+        work: impl AsyncFnOnce(&Service) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        let service = Service::open(&self.database, Clock::system()).await?;
+        let outcome = work(&service).await;
+        let closed = service.close().await;
+        let value = outcome?;
+        closed?;
+        Ok(value)
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_logging();
+    run(cli).unwrap_or_else(|error| {
+        // The reader of our output has seen enough, as `head` does.
+        if error
+            .downcast_ref::<std::io::Error>()
+            .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
+        eprintln!("error: {error:#}");
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn run(cli: Cli) -> anyhow::Result<ExitCode> {
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(STACK_BYTES)
+        .build()?;
+    runtime.block_on(cli.command.run(&cli.global))
+}
+
+fn start_logging() {
+    let filter =
+        EnvFilter::try_from_env("PACTA_LOG").unwrap_or_else(|_| EnvFilter::new("warn,pacta=info"));
+    let colours = std::io::stderr().is_terminal();
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .with_ansi(colours)
+        .init();
+}

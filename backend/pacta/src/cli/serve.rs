@@ -1,0 +1,75 @@
+//! `pacta serve`: the HTTP server and the timers, until a signal asks them to stop.
+
+use std::net::SocketAddr;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use pacta_service::Service;
+use serde_json::json;
+use tokio::net::TcpListener;
+
+use super::{Global, output};
+use crate::http;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The address to listen on; port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    listen: String,
+    /// Requests per second allowed to each organisation; 0 for no limit
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    rate_limit: u32,
+}
+
+pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
+    let announce = |address| {
+        let url = format!("http://{address}");
+        if global.json {
+            output::line(json!({ "url": url }))
+        } else {
+            output::line(format!("Listening on {url}"))
+        }
+    };
+    global.with_service(async |service| serve(service, &args, announce).await).await?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Serves until SIGINT or SIGTERM. `announce` gets the address once connections are taken.
+pub async fn serve(
+    service: &Service,
+    args: &Args,
+    announce: impl FnOnce(SocketAddr) -> std::io::Result<()>,
+) -> anyhow::Result<()> {
+    let Args { listen, rate_limit } = args;
+    let listener =
+        TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
+    // Signals are caught before the address is out, so that a caller may stop us as soon as it has read it.
+    let stop = stop_signal()?;
+    announce(listener.local_addr()?)?;
+    tokio::select! {
+        served = http::serve(listener, service.clone(), *rate_limit, stop) => served?,
+        () = service.run_timers() => {}
+    }
+    Ok(())
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move {
+        interrupt.recv().await;
+    })
+}

@@ -1,0 +1,256 @@
+//! The `Activity` type.
+
+use async_graphql::{ID, Json, Object, Result, SimpleObject};
+use pacta_engine::Time;
+use pacta_service::{ActivityView, Details, Page};
+use serde_json::Value;
+
+use super::attempt::Attempt;
+use super::enums::{ActivityStatus, Closure, Commitment, HandlerSide, IncidentKind, TreeKind};
+use super::fault;
+use super::paging::{self, Connection, Node};
+use super::scalars::{Date, Money, id_of};
+use super::trees::{self, Tree, TreeComparison};
+
+pub struct Activity(pub ActivityView);
+
+impl Activity {
+    fn money(
+        &self,
+        amount: impl FnOnce(&Details) -> Option<rust_decimal::Decimal>,
+    ) -> Option<Money> {
+        let details = self.0.details()?;
+        Some(Money::new(amount(&details)?, details.currency))
+    }
+}
+
+impl Node for Activity {
+    fn cursor(&self) -> String {
+        self.0.name().to_string()
+    }
+}
+
+/// A piece of work at any level: a basic activity, a sub-contract, or the whole contract.
+///
+/// Unless you are its performer or its client, you get its outline, and the other fields are null.
+#[Object]
+impl Activity {
+    /// Its id in the contract file.
+    async fn id(&self) -> ID {
+        id_of(self.0.name())
+    }
+
+    /// Its title, if the file gives one.
+    async fn title(&self) -> Option<&str> {
+        self.0.title()
+    }
+
+    /// Its state.
+    async fn status(&self) -> ActivityStatus {
+        self.0.status().into()
+    }
+
+    /// The nearest composite around it that you may see. Null for the root.
+    async fn parent_id(&self) -> Option<ID> {
+        self.0.parent().map(id_of)
+    }
+
+    /// The activities of its composition that you may see, handler activities included.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn children(
+        &self,
+        #[graphql(default = 50, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+    ) -> Result<Connection<Activity>> {
+        let last = paging::position(after.as_deref(), |id| self.0.contract().activity(id))?;
+        let page = Page::of(self.0.children(last.as_ref()), paging::page_size(first)?);
+        Ok(Connection::new(page, after.as_deref(), Activity))
+    }
+
+    /// The role that does the work, and is paid for it.
+    async fn performer(&self) -> Option<&str> {
+        self.0.details().map(|details| &**details.performer)
+    }
+
+    /// The role that the work is for, and that pays.
+    async fn client(&self) -> Option<&str> {
+        self.0.details().map(|details| &**details.client)
+    }
+
+    /// Whether it is made of other activities.
+    async fn composite(&self) -> Option<bool> {
+        self.0.details().map(|details| details.is_composite)
+    }
+
+    /// Its `accept` expression, which decides between success and failure. Null if anything is accepted.
+    async fn st_predicate(&self) -> Option<&str> {
+        self.0.details()?.st_predicate
+    }
+
+    /// Its `next`, which says what runs after it. A composite without one gives its `startPredicate`.
+    async fn ce_predicate(&self) -> Option<String> {
+        self.0.next_predicate().or_else(|| self.0.start_predicate())
+    }
+
+    /// The ce-predicate that a composite's composition begins with. A plain list shows as a `sequence`.
+    async fn start_predicate(&self) -> Option<String> {
+        self.0.start_predicate()
+    }
+
+    /// Whether its latest report was complete.
+    async fn complete(&self) -> Option<bool> {
+        self.0.details().map(|details| details.complete)
+    }
+
+    /// The evidence of its latest report, as an object.
+    async fn evidence(&self) -> Option<Json<Value>> {
+        self.0.details().map(|details| Json(details.evidence.to_serde()))
+    }
+
+    /// When its latest attempt began.
+    async fn started_at(&self) -> Option<Time> {
+        self.0.details()?.started_at
+    }
+
+    /// When its latest attempt ended.
+    async fn ended_at(&self) -> Option<Time> {
+        self.0.details()?.ended_at
+    }
+
+    /// How many attempts have begun.
+    async fn attempt_count(&self) -> Option<u32> {
+        self.0.details().map(|details| details.attempts)
+    }
+
+    /// Every attempt, oldest first.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn attempts(
+        &self,
+        #[graphql(default = 50, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+    ) -> Result<Option<Connection<Attempt>>> {
+        let (size, last) = (paging::page_size(first)?, paging::number(after.as_deref())?);
+        let Some(attempts) = self.0.attempts().await.map_err(fault)? else { return Ok(None) };
+        let page = Page::of(attempts.into_iter().filter(|attempt| attempt.number > last), size);
+        let currency = self.0.cost_currency();
+        Ok(Some(Connection::new(page, after.as_deref(), |attempt| Attempt::new(attempt, currency))))
+    }
+
+    /// How firmly its client has accepted it.
+    async fn commitment(&self) -> Option<Commitment> {
+        self.0.details().map(|details| details.commitment.into())
+    }
+
+    /// Whether it is closed, and how.
+    async fn closure(&self) -> Option<Closure> {
+        self.0.details().map(|details| details.closure.into())
+    }
+
+    /// Its open incident, if it has one.
+    async fn incident(&self) -> Option<Incident> {
+        let (incident, holder) = self.0.details()?.incident?;
+        Some(Incident {
+            kind: incident.kind.into(),
+            side: incident.side.into(),
+            holder: holder.to_string(),
+            opened_at: incident.opened_at,
+        })
+    }
+
+    /// Whether `chooseActivity` on it would settle an open choice.
+    async fn choosable(&self) -> Option<bool> {
+        self.0.details().map(|details| details.choosable)
+    }
+
+    /// Whether it can be undone, alone or with a composite that lies between it and an ancestor.
+    /// Null if that is no ancestor, or you have no part in a composite between.
+    async fn compensatable(
+        &self,
+        #[graphql(desc = "The ancestor. If left out, only its own compensation counts.")]
+        relative_to: Option<ID>,
+    ) -> Option<bool> {
+        let ancestor = relative_to
+            .map_or_else(|| Some(self.0.clone()), |id| self.0.contract().activity(&id))?;
+        self.0.is_compensatable_relative_to(&ancestor)
+    }
+
+    /// Its price. Null without one, or while the price waits for evidence.
+    async fn price(&self) -> Option<Money> {
+        self.money(|details| details.price)
+    }
+
+    /// The tranches, fees and charges that have become payable.
+    async fn enabled(&self) -> Option<Money> {
+        self.money(|details| Some(details.enabled))
+    }
+
+    /// The part of `enabled` that the payer holds back.
+    async fn retained(&self) -> Option<Money> {
+        self.money(|details| Some(details.retained))
+    }
+
+    /// Payments, less refunds and reversals.
+    async fn paid(&self) -> Option<Money> {
+        self.money(|details| Some(details.paid))
+    }
+
+    /// `enabled`, less `retained` and `paid`. Below zero, it is an advance or a refund that is due.
+    async fn balance(&self) -> Option<Money> {
+        self.money(|details| Some(details.balance))
+    }
+
+    /// What it has cost its performer, sub-contracts included. Null for all but the performer.
+    async fn cost(&self) -> Option<Money> {
+        self.money(|_| self.0.cost())
+    }
+
+    /// The instalments of its enabled tranches, earliest first.
+    async fn schedule(&self) -> Option<Vec<Instalment>> {
+        let currency = self.0.details()?.currency;
+        let dated = |part: pacta_engine::Instalment| Instalment {
+            due: Date(part.due),
+            amount: Money::new(part.amount, currency),
+        };
+        Some(self.0.schedule()?.into_iter().map(dated).collect())
+    }
+
+    /// One of the three trees, with this activity at its top.
+    #[graphql(complexity = "trees::weight(child_complexity)")]
+    async fn tree(
+        &self,
+        #[graphql(desc = "Which tree.")] kind: TreeKind,
+        #[graphql(desc = "How many levels to show below the top. All, if left out.")] depth: Option<
+            u32,
+        >,
+    ) -> Tree {
+        Tree::below(&self.0, kind, depth)
+    }
+
+    /// Where the three trees differ, in this activity and inside it.
+    #[graphql(complexity = "trees::weight(child_complexity)")]
+    async fn tree_comparison(&self) -> TreeComparison {
+        self.0.compare_trees().into()
+    }
+}
+
+/// A fault or a failure that somebody has to deal with.
+#[derive(SimpleObject)]
+pub struct Incident {
+    /// What went wrong.
+    kind: IncidentKind,
+    /// Whose handler steps are in use.
+    side: HandlerSide,
+    /// The role that has to act.
+    holder: String,
+    /// When it arose.
+    opened_at: Time,
+}
+
+/// An amount that falls due on one day.
+#[derive(SimpleObject)]
+pub struct Instalment {
+    /// The day.
+    due: Date,
+    /// The amount, before retention.
+    amount: Money,
+}

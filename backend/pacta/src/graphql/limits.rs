@@ -1,0 +1,133 @@
+//! Bounds on a request's size and shape, most of them checked before the library works on it.
+
+use async_graphql::parser::types::{ExecutableDocument, Selection};
+use async_graphql::{Pos, Request, ServerError};
+
+/// Brackets within brackets, in a document or in JSON. The parser recurses, and has no bound of its own.
+pub const MAX_NESTING: usize = 64;
+/// Fields within fields. The usual introspection query needs about 15.
+pub const MAX_DEPTH: usize = 24;
+/// Fields, each counted once per item of the pages around it.
+pub const MAX_COMPLEXITY: usize = 1_000_000;
+pub const MAX_DIRECTIVES: usize = 8;
+/// Selections in a document once its fragments are spread. Validation walks every spread anew.
+const MAX_SELECTIONS: usize = 10_000;
+
+/// Parses a request's document, unless it is beyond a limit.
+pub fn parse(request: &mut Request) -> Result<(), ServerError> {
+    let beyond = |message| {
+        let error = super::coded("LIMIT_EXCEEDED", message).into_server_error(Pos::default());
+        ServerError { locations: Vec::new(), ..error }
+    };
+    check_nesting(request.query.as_bytes()).map_err(beyond)?;
+    check_selections(request.parsed_query()?).map_err(beyond)
+}
+
+/// Counts brackets outside strings and comments. JSON's strings and brackets are the same as GraphQL's.
+pub fn check_nesting(mut text: &[u8]) -> Result<(), String> {
+    let mut depth = 0_usize;
+    while let [byte, rest @ ..] = text {
+        text = match (byte, rest) {
+            (b'"', [b'"', b'"', block @ ..]) => after_block_string(block),
+            (b'"', _) => after_string(rest),
+            (b'#', _) => {
+                &rest[rest
+                    .iter()
+                    .position(|byte| matches!(byte, b'\n' | b'\r'))
+                    .unwrap_or(rest.len())..]
+            }
+            (b'{' | b'[' | b'(', _) if depth == MAX_NESTING => {
+                return Err(format!("brackets are nested more than {MAX_NESTING} deep"));
+            }
+            (b'{' | b'[' | b'(', _) => {
+                depth += 1;
+                rest
+            }
+            (b'}' | b']' | b')', _) => {
+                depth = depth.saturating_sub(1);
+                rest
+            }
+            _ => rest,
+        };
+    }
+    Ok(())
+}
+
+fn after_string(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = match text {
+            [] => return text,
+            [b'"' | b'\n' | b'\r', rest @ ..] => return rest,
+            [b'\\', _, rest @ ..] | [_, rest @ ..] => rest,
+        };
+    }
+}
+
+/// The parser reads `"""` without an end as an empty string and the start of another, so we do too.
+fn after_block_string(block: &[u8]) -> &[u8] {
+    let mut text = block;
+    loop {
+        text = match text {
+            [] => return after_string(block),
+            [b'"', b'"', b'"', rest @ ..] => return rest,
+            [b'\\', b'"', b'"', b'"', rest @ ..] | [_, rest @ ..] => rest,
+        };
+    }
+}
+
+fn check_selections(document: &ExecutableDocument) -> Result<(), String> {
+    let operations = document.operations.iter().map(|(_, operation)| &operation.node.selection_set);
+    let fragments = document.fragments.values().map(|fragment| &fragment.node.selection_set);
+    let mut waiting: Vec<_> = operations.chain(fragments).collect();
+    let mut count = 0;
+    while let Some(set) = waiting.pop() {
+        count += set.node.items.len();
+        if count > MAX_SELECTIONS {
+            return Err(format!(
+                "the document has over {MAX_SELECTIONS} selections, or a fragment that spreads itself"
+            ));
+        }
+        waiting.extend(set.node.items.iter().filter_map(|selection| {
+            match &selection.node {
+                Selection::Field(field) => Some(&field.node.selection_set),
+                Selection::InlineFragment(inline) => Some(&inline.node.selection_set),
+                Selection::FragmentSpread(spread) => document
+                    .fragments
+                    .get(&spread.node.fragment_name.node)
+                    .map(|fragment| &fragment.node.selection_set),
+            }
+        }));
+    }
+    Ok(())
+}
+
+/// The complexity of a list. It is capped, so that sums and products of it cannot overflow.
+pub(super) fn times(items: usize, each: usize) -> usize {
+    items.max(1).saturating_mul(each.max(1)).min(MAX_COMPLEXITY + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_brackets_outside_strings_and_comments_count() {
+        let cases = [
+            ("DEEP", false),
+            (r#""DEEP""#, true),
+            (r#""\"DEEP""#, true),
+            (r#""\\" DEEP"#, false),
+            (r#""" DEEP"#, false),
+            (r#"""" " \""" DEEP """"#, true),
+            (r#"""" a """ DEEP"#, false),
+            (r#"""" a " DEEP"#, false),
+            ("# DEEP", true),
+            ("# \" \n DEEP", false),
+        ];
+        for (pattern, passes) in cases {
+            let text = pattern.replace("DEEP", &"[".repeat(MAX_NESTING + 1));
+            assert_eq!(check_nesting(text.as_bytes()).is_ok(), passes, "{pattern}");
+        }
+        assert!(check_nesting("[".repeat(MAX_NESTING).as_bytes()).is_ok());
+    }
+}

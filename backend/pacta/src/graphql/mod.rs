@@ -1,0 +1,82 @@
+//! The GraphQL schema. It translates between the wire and the service, and decides nothing itself.
+//!
+//! Doc comments on the types here are the descriptions in `schema/schema.graphql`.
+
+mod activity;
+mod attempt;
+mod contract;
+mod enums;
+mod events;
+mod inputs;
+mod ledger;
+pub mod limits;
+mod mutation;
+mod paging;
+mod payload;
+mod query;
+mod scalars;
+mod trees;
+
+use async_graphql::parser::types::OperationType;
+use async_graphql::{Context, EmptySubscription, ErrorExtensions, Request, ServerError};
+use pacta_service::{Error, Service, Viewer};
+pub use scalars::amount_text;
+
+pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, EmptySubscription>;
+
+const OVERLOADED: &str = "OVERLOADED";
+
+/// What each request carries as its data.
+pub struct Caller {
+    pub service: Service,
+    pub viewer: Viewer,
+}
+
+impl Caller {
+    fn of<'a>(context: &Context<'a>) -> async_graphql::Result<&'a Self> {
+        context.data()
+    }
+}
+
+pub fn schema() -> Schema {
+    Schema::build(query::Query, mutation::Mutation, EmptySubscription)
+        .limit_depth(limits::MAX_DEPTH)
+        .limit_recursive_depth(limits::MAX_NESTING)
+        .limit_complexity(limits::MAX_COMPLEXITY)
+        .limit_directives(limits::MAX_DIRECTIVES)
+        .finish()
+}
+
+/// Whether the operation that a request selects is a mutation.
+pub fn is_mutation(request: &mut Request) -> bool {
+    let selected = request.operation_name.clone();
+    request.parsed_query().is_ok_and(|document| {
+        document.operations.iter().any(|(name, operation)| {
+            operation.node.ty == OperationType::Mutation
+                && selected
+                    .as_deref()
+                    .is_none_or(|selected| name.is_none_or(|name| name == selected))
+        })
+    })
+}
+
+pub fn is_overload(error: &ServerError) -> bool {
+    error.extensions.as_ref().and_then(|extensions| extensions.get("code"))
+        == Some(&OVERLOADED.into())
+}
+
+fn coded(code: &'static str, message: impl Into<String>) -> async_graphql::Error {
+    async_graphql::Error::new(message).extend_with(|_, extensions| extensions.set("code", code))
+}
+
+/// A fault of the server. Its cause goes to the log only, since it may quote another party's data.
+fn fault(error: Error) -> async_graphql::Error {
+    if matches!(error, Error::Overloaded) {
+        return coded(OVERLOADED, error.to_string());
+    }
+    tracing::error!(%error, "a request failed");
+    coded(
+        "INTERNAL",
+        "the server failed, and has logged why: send the request again with the same idempotency key",
+    )
+}

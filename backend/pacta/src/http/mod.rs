@@ -1,0 +1,91 @@
+//! The HTTP server: routes, and what every request must pass.
+
+mod endpoint;
+mod rate_limit;
+mod rejection;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::{DefaultBodyLimit, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::routing::get;
+use axum::serve::ListenerExt;
+use pacta_service::{Service, Viewer};
+use tokio::net::TcpListener;
+use tokio::sync::oneshot;
+use tower_http::trace::TraceLayer;
+
+use self::rate_limit::RateLimit;
+use self::rejection::Rejection;
+use crate::graphql;
+
+const MAX_BODY_BYTES: usize = 16 << 20;
+/// How long open requests get to finish, so that a stalled client cannot hold up a shutdown.
+const GRACE: Duration = Duration::from_secs(5);
+
+struct App {
+    service: Service,
+    schema: graphql::Schema,
+    rate_limit: RateLimit,
+}
+
+/// Serves until `stop` is ready and the open requests are answered. A `rate_limit` of 0 means none.
+pub async fn serve(
+    listener: TcpListener,
+    service: Service,
+    rate_limit: u32,
+    stop: impl Future<Output = ()>,
+) -> std::io::Result<()> {
+    let app =
+        App { service, schema: graphql::schema(), rate_limit: RateLimit::per_second(rate_limit) };
+    let routes = Router::new()
+        .route("/graphql", get(endpoint::handle).post(endpoint::handle))
+        .route("/healthz", get(health))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
+        .layer(TraceLayer::new_for_http())
+        .with_state(Arc::new(app));
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let (drain, draining) = oneshot::channel::<()>();
+    let deadline = async {
+        stop.await;
+        tracing::info!("stopping");
+        drop(drain);
+        tokio::time::sleep(GRACE).await;
+    };
+    tokio::select! {
+        served = axum::serve(listener, routes).with_graceful_shutdown(async { draining.await.unwrap_or(()) }) => served,
+        () = deadline => Ok(()),
+    }
+}
+
+async fn health(State(app): State<Arc<App>>) -> (StatusCode, &'static str) {
+    match app.service.ping().await {
+        Ok(()) => (StatusCode::OK, "ok\n"),
+        Err(error) => {
+            tracing::error!(%error, "the health check failed");
+            (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n")
+        }
+    }
+}
+
+impl App {
+    /// Who sent a request, if its token is good and its holder is within the rate limit.
+    async fn admit(&self, headers: &HeaderMap) -> Result<Viewer, Rejection> {
+        let credentials = headers
+            .get(header::AUTHORIZATION)
+            .and_then(|value| value.to_str().ok()?.split_once(' '));
+        let (_, token) = credentials
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .ok_or(Rejection::NoToken)?;
+        let viewer =
+            self.service.authenticate(token.trim()).await.map_err(Rejection::Unavailable)?;
+        let viewer = viewer.ok_or(Rejection::BadToken)?;
+        if self.rate_limit.admits(&viewer, std::time::Instant::now()) {
+            Ok(viewer)
+        } else {
+            Err(Rejection::RateLimited)
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The insides of the `pacta` command. They are a library only so that tests can serve in-process.
+#![doc(hidden)]
+
+pub mod cli;
+pub mod graphql;
+pub mod http;

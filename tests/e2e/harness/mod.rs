@@ -1,0 +1,19 @@
+//! Databases, servers and clients for tests.
+
+mod client;
+mod database;
+mod server;
+
+use std::path::{Path, PathBuf};
+
+pub use client::{Client, Handle, code};
+pub use database::Database;
+pub use server::{Process, Server};
+
+/// A three-level contract in which every party has something that another must not see.
+pub const HOUSE: &str = include_str!("house.yaml");
+
+/// A path from the top of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}

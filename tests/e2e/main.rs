@@ -1,0 +1,15 @@
+//! End-to-end tests: real HTTP, a real database, and the real binary where a process matters.
+//!
+//! Each test has a SQLite file of its own. With `PACTA_TEST_POSTGRES=postgres://USER@HOST:PORT`, it gets a
+//! new database on that throw-away server instead.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod access;
+mod command_line;
+mod harness;
+mod http;
+mod journal;
+mod queries;
+mod scenarios;
+mod schema;
+mod writes;
