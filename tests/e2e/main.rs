@@ -9,6 +9,7 @@ mod command_line;
 mod harness;
 mod http;
 mod journal;
+mod ocds;
 mod queries;
 mod scenarios;
 mod schema;

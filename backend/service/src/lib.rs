@@ -6,6 +6,7 @@ mod access;
 mod cache;
 mod clock;
 mod error;
+mod import;
 mod journal;
 mod load;
 mod service;
@@ -20,6 +21,7 @@ pub use access::{
 };
 pub use clock::Clock;
 pub use error::Error;
+pub use import::OcdsImport;
 pub use journal::{Author, Hash, Receipt};
 pub use service::{ContractFilter, ContractSummary, Moment, Page, Service};
 pub use tokens::Token;

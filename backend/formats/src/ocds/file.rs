@@ -76,7 +76,7 @@ pub struct Outline<'a> {
     pub currency: Option<Currency>,
     pub price: Option<Decimal>,
     pub milestones: Vec<&'a Milestone>,
-    /// Each gets an activity of its own, which no ce-predicate waits for.
+    /// Each gets an activity of its own.
     pub other_currencies: Vec<Currency>,
     pub provenance: Provenance,
 }
@@ -84,7 +84,7 @@ pub struct Outline<'a> {
 impl Outline<'_> {
     /// Whether there is nothing but provenance to write.
     pub fn is_empty(&self) -> bool {
-        self.root_keys(&[]).is_empty() && self.other_currencies.is_empty()
+        self.root_keys(&[]).is_empty()
     }
 
     pub fn contract_file(&self, contract: &PublishedContract) -> String {
@@ -130,14 +130,25 @@ impl Outline<'_> {
         if let Some(price) = self.price {
             keys.extend([format!("price: {price}"), "payments: [{at: signed}]".to_owned()]);
         }
-        if !self.milestones.is_empty() {
-            let added = self.milestones.iter().map(|milestone| milestone.activity.as_str());
+        if !self.milestones.is_empty() || !self.other_currencies.is_empty() {
             keys.push(format!(
-                "start: {{all: {}}}",
-                list(earlier_milestones.iter().copied().chain(added))
+                "start: {{all: [{}]}}",
+                self.operands(earlier_milestones).join(", ")
             ));
         }
         keys
+    }
+
+    /// An activity for payments must be named, but is no work that the milestones should wait for.
+    fn operands(&self, earlier_milestones: &[&str]) -> Vec<String> {
+        let added = self.milestones.iter().map(|milestone| milestone.activity.as_str());
+        let work: Vec<String> =
+            earlier_milestones.iter().copied().chain(added).map(quoted).collect();
+        let holders = self.other_currencies.iter().map(|&currency| activity_for(currency));
+        if work.is_empty() {
+            return holders.collect();
+        }
+        work.into_iter().chain(holders.map(|id| format!("{{if: \"false\", then: {id}}}"))).collect()
     }
 
     fn activities(&self) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 pub mod files;
+mod import;
 mod output;
 mod report;
 mod serve;
@@ -47,6 +48,8 @@ enum Command {
     Serve(serve::Args),
     /// Print a new bearer token, or list or revoke tokens
     Token(token::Args),
+    /// Import data that was recorded elsewhere
+    Import(import::Args),
     /// List every contract with what is enabled, paid and owed
     Report,
 }
@@ -56,6 +59,7 @@ impl Command {
         match self {
             Self::Serve(args) => serve::run(global, args).await,
             Self::Token(args) => token::run(global, args).await,
+            Self::Import(args) => import::run(global, args).await,
             Self::Report => report::run(global).await,
         }
     }
