@@ -1,18 +1,8 @@
 //! Builds and patches trees, for amendments and for a party's view of a contract file.
 
-use super::{Content, Entry, Node, Scalar};
+use super::{Content, Entry, Node};
 
 impl Node {
-    /// A scalar that is text whatever it looks like.
-    pub fn string(text: impl Into<String>) -> Self {
-        Content::Scalar(Scalar { text: text.into(), quoted: true, verbatim: false }).into()
-    }
-
-    /// A scalar as if written without quotes: a number, a boolean or null if it looks like one.
-    pub fn plain(text: impl Into<String>) -> Self {
-        Content::Scalar(Scalar { text: text.into(), quoted: false, verbatim: false }).into()
-    }
-
     pub fn list(items: impl IntoIterator<Item = Self>) -> Self {
         Content::List(items.into_iter().collect()).into()
     }

@@ -4,7 +4,6 @@
 //! such as `1.10` or `no` is not turned into something else.
 
 mod build;
-#[allow(dead_code, reason = "no command patches a contract file yet")]
 mod edit;
 mod json;
 mod number;

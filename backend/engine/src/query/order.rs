@@ -1,6 +1,7 @@
 //! Causal order within a composition.
 
 use crate::definition::{Flow, FlowId, Form, Slot};
+use crate::state::Outcome;
 use crate::words::words;
 use crate::{ActivityId, Contract, Definition};
 
@@ -26,14 +27,19 @@ enum Visit {
 impl Contract {
     /// All that an activity precedes, earliest first.
     pub(crate) fn following(&self, id: ActivityId) -> Vec<ActivityId> {
-        let definition = &self.definition;
-        let mut operands: Vec<_> = definition[id].next.into_iter().collect();
-        for flow in self.climb(id) {
-            if let Some(sequence) = definition.sequence_around(flow) {
-                operands.extend(&sequence[definition[flow].position as usize + 1..]);
-            }
-        }
+        let mut operands: Vec<_> = self.definition[id].next.into_iter().collect();
+        operands.extend(self.place(id).into_iter().flat_map(|place| self.later_items(place)));
         self.placed_in(&operands)
+    }
+
+    /// The later items of every `sequence` around an operand, as far as they rest on it. They do not
+    /// rest on an operand that a `keep_rest` quorum is met without.
+    pub(crate) fn later_items(&self, operand: FlowId) -> impl Iterator<Item = FlowId> {
+        let definition = &self.definition;
+        let met = |flow| self.course.outcome(flow) == Outcome::Satisfied;
+        let is_spare = move |flow: FlowId| definition[flow].parent.is_some_and(|quorum| definition[quorum].form.keeps_rest() && met(quorum) && !met(flow));
+        let around = self.climb_from(Some(operand)).take_while(move |&flow| !is_spare(flow));
+        around.flat_map(|flow| definition.sequence_around(flow).map_or(&[][..], |items| &items[definition[flow].position as usize + 1..])).copied()
     }
 
     /// All that precede an activity, latest first, found only as far as they are read. The flag marks
@@ -52,7 +58,11 @@ impl Contract {
 
     /// The activity's place and every operand around it, up through `next` to the composition's start.
     fn climb(&self, id: ActivityId) -> impl Iterator<Item = FlowId> {
-        std::iter::successors(self.place(id), |&flow| match &self.definition[flow] {
+        self.climb_from(self.place(id))
+    }
+
+    fn climb_from(&self, operand: Option<FlowId>) -> impl Iterator<Item = FlowId> {
+        std::iter::successors(operand, |&flow| match &self.definition[flow] {
             Flow { parent: Some(parent), .. } => Some(*parent),
             Flow { slot: Slot::Next, owner, .. } => self.place(*owner),
             _ => None,

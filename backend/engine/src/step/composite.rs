@@ -102,8 +102,10 @@ impl Step {
         }
     }
 
+    /// Voids the orders that are waiting or stuck. A compensation under way goes on.
     pub(super) fn lift_orders_in(&mut self, composite: ActivityId) {
-        let ordered: Vec<_> = self.contract.members(composite).filter(|&member| self.run(member).undo.is_some()).collect();
+        let idle = |&member: &ActivityId| self.run(member).undo.is_some() && self.run(member).status != Status::Compensating;
+        let ordered: Vec<_> = self.contract.members(composite).filter(idle).collect();
         for member in ordered {
             self.emit(member, Fact::UndoLifted);
             self.lift_orders_in(member);

@@ -112,7 +112,12 @@ impl Step {
         let abandoned: Vec<_> = (left.into_iter().flat_map(|option| definition.named_in(option)))
             .filter(|&id| seen.insert(id) && !named_elsewhere(id))
             .collect();
-        self.withdraw(&self.contract.lineage(&abandoned));
+        let mut work = self.contract.lineage(&abandoned);
+        if work.iter().any(|&id| self.contract.has_effects(id)) {
+            // What was built on the abandoned work has to go before it can.
+            work.extend(self.contract.placed_in(&self.contract.later_items(operator).collect::<Vec<_>>()));
+        }
+        self.withdraw(&work);
     }
 
     /// After a new s-termination, a choice whose option has come to nothing is open again.

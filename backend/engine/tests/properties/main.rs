@@ -1,0 +1,6 @@
+//! Seeded random runs of random contracts.
+
+mod contracts;
+mod guarantees;
+mod journal;
+mod runs;
