@@ -28,7 +28,7 @@ pub fn check_nesting(mut text: &[u8]) -> Result<(), String> {
     let mut depth = 0_usize;
     while let [byte, rest @ ..] = text {
         text = match (byte, rest) {
-            (b'"', [b'"', b'"', block @ ..]) => after_block_string(block),
+            (b'"', [b'"', b'"', block @ ..]) => after_block_string(block).ok_or("a block string has no end")?,
             (b'"', _) => after_string(rest),
             (b'#', _) => {
                 &rest[rest
@@ -63,13 +63,11 @@ fn after_string(mut text: &[u8]) -> &[u8] {
     }
 }
 
-/// The parser reads `"""` without an end as an empty string and the start of another, so we do too.
-fn after_block_string(block: &[u8]) -> &[u8] {
-    let mut text = block;
+fn after_block_string(mut text: &[u8]) -> Option<&[u8]> {
     loop {
         text = match text {
-            [] => return after_string(block),
-            [b'"', b'"', b'"', rest @ ..] => return rest,
+            [] => return None,
+            [b'"', b'"', b'"', rest @ ..] => return Some(rest),
             [b'\\', b'"', b'"', b'"', rest @ ..] | [_, rest @ ..] => rest,
         };
     }
