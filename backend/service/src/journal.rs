@@ -1,6 +1,10 @@
 //! How an event is stored, and the hash chain over the stored bytes.
 
-use pacta_engine::{Event, Name, Time};
+use std::sync::Arc;
+
+use pacta_engine::definition::SharedDefinition;
+use pacta_engine::{Cause, Definition, Event, Fact, Name, Time};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -100,8 +104,8 @@ pub enum Author {
 
 /// What the stored bytes of one event hold.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Entry {
-    pub event: Event,
+pub(crate) struct Entry<E = Event> {
+    pub event: E,
     pub author: Author,
     /// The parties that the author acted as.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -113,7 +117,45 @@ pub(crate) struct Entry {
     pub salt: String,
 }
 
+/// An event that holds a definition, with the definition passed over.
+#[derive(Deserialize)]
+struct DefiningEvent {
+    at: Time,
+    activity: Name,
+    fact: DefiningFact,
+    cause: Cause,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum DefiningFact {
+    Created {},
+    Amended { number: u32 },
+}
+
 impl Entry {
+    /// Reads a row whose definition is already compiled, since compiling a large one takes seconds.
+    pub(crate) fn read_defining(
+        row: &events::Model,
+        definition: &Arc<Definition>,
+    ) -> Result<Self, Error> {
+        let Entry {
+            event: DefiningEvent { at, activity, fact, cause },
+            author,
+            roles,
+            recorded_at,
+            salt,
+        } = Entry::read(row)?;
+        let definition = SharedDefinition(definition.clone());
+        let fact = match fact {
+            DefiningFact::Created {} => Fact::Created { definition },
+            DefiningFact::Amended { number } => Fact::Amended { number, definition },
+        };
+        Ok(Self { event: Event { at, activity, fact, cause }, author, roles, recorded_at, salt })
+    }
+}
+
+impl<E: DeserializeOwned> Entry<E> {
     pub(crate) fn read(row: &events::Model) -> Result<Self, Error> {
         let unreadable =
             |reason| Error::unreadable(&row.contract, row.version.cast_unsigned(), reason);

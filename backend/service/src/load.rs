@@ -73,6 +73,15 @@ impl Stored {
         }))
     }
 
+    /// Reads any row of this contract's journal.
+    pub(crate) fn read(&self, row: &events::Model) -> Result<Entry, Error> {
+        if row.version.cast_unsigned() == self.defined_at {
+            Entry::read_defining(row, self.contract.definition())
+        } else {
+            Entry::read(row)
+        }
+    }
+
     fn is_at(&self, row: &contracts::Model) -> bool {
         self.receipt.version == row.version.cast_unsigned()
             && Hash::from_stored(&row.head) == Some(self.receipt.head)
@@ -112,10 +121,10 @@ pub(crate) async fn at_version(
     known: Option<Arc<Stored>>,
 ) -> Result<Arc<Stored>, Error> {
     let behind = known.as_ref().and_then(|known| version.checked_sub(known.receipt.version));
-    let base = match (known, behind) {
-        (Some(known), Some(0)) => return Ok(known),
-        (Some(known), Some(..MIN_EVENTS_BETWEEN_SNAPSHOTS)) => Some(Stored::clone(&known)),
-        (known, _) => from_snapshot(db, id, version, known).await?,
+    let base = match (&known, behind) {
+        (Some(known), Some(0)) => return Ok(known.clone()),
+        (Some(known), Some(..MIN_EVENTS_BETWEEN_SNAPSHOTS)) => Some(Stored::clone(known)),
+        _ => from_snapshot(db, id, version, known.as_deref()).await?,
     };
     let first = base.as_ref().map_or(0, |base| base.receipt.version) + 1;
     let rows = events::Entity::find()
@@ -124,7 +133,7 @@ pub(crate) async fn at_version(
         .order_by_asc(events::Column::Version)
         .all(db)
         .await?;
-    match off_thread(move || replay(base, &rows)).await?? {
+    match off_thread(move || replay(base, &rows, known.as_deref())).await?? {
         Some(stored) if stored.receipt.version == version => Ok(Arc::new(stored)),
         short => {
             let missing = short.map_or(0, |stored| stored.receipt.version) + 1;
@@ -133,12 +142,16 @@ pub(crate) async fn at_version(
     }
 }
 
-fn replay(mut state: Option<Stored>, rows: &[events::Model]) -> Result<Option<Stored>, Error> {
+fn replay(
+    mut state: Option<Stored>,
+    rows: &[events::Model],
+    known: Option<&Stored>,
+) -> Result<Option<Stored>, Error> {
     for row in rows {
         let mut receipt =
             state.as_ref().map_or_else(|| Receipt::empty(&row.contract), |stored| stored.receipt);
         receipt.follow(row)?;
-        let event = Entry::read(row)?.event;
+        let event = known.map_or_else(|| Entry::read(row), |known| known.read(row))?.event;
         let stored = match &mut state {
             Some(stored) => {
                 stored.contract.apply(&event);
@@ -161,7 +174,7 @@ async fn from_snapshot(
     db: &impl ConnectionTrait,
     id: &str,
     version: u64,
-    known: Option<Arc<Stored>>,
+    known: Option<&Stored>,
 ) -> Result<Option<Stored>, Error> {
     if version < MIN_EVENTS_BETWEEN_SNAPSHOTS {
         return Ok(None);
@@ -213,7 +226,7 @@ async fn definition_in(
     };
     let row =
         events::Entity::find_by_id((id.to_owned(), version)).one(db).await?.ok_or_else(missing)?;
-    match off_thread(move || Entry::read(&row)).await??.event.fact {
+    match off_thread(move || <Entry>::read(&row)).await??.event.fact {
         Fact::Created { definition } | Fact::Amended { definition, .. } => Ok(definition.0),
         _ => Err(missing()),
     }

@@ -89,7 +89,7 @@ impl ContractView {
             wanted = wanted.min(MAX_ROWS_PER_READ);
             let rows = self.rows(filter, after, wanted).await?;
             for row in &rows {
-                picked.extend(pick(row, Entry::read(row)?));
+                picked.extend(pick(row, self.stored.read(row)?));
                 after = row.version.cast_unsigned();
             }
             done = rows.len() < wanted;

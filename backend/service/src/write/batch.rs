@@ -14,7 +14,6 @@ use super::request::Target;
 use super::{Answer, Job};
 use crate::Error;
 use crate::access::no_such_contract;
-use crate::journal::Entry;
 use crate::load::{self, Stored};
 use crate::service::{Shared, is_storable};
 use crate::store::{contracts, events, idempotency};
@@ -148,8 +147,9 @@ impl<'a> Batch<'a> {
         let money = rows.filter(|row| {
             row.contract == contract && row.activity == activity && row.kind == events::MONEY
         });
-        let money =
-            money.map(|row| Ok(Entry::read(row)?.event)).collect::<Result<Vec<_>, Error>>()?;
+        let money = money
+            .map(|row| Ok(draft.stored.read(row)?.event))
+            .collect::<Result<Vec<_>, Error>>()?;
         *amount = history::standing_payment(&money, reference);
         Ok(())
     }
