@@ -13,13 +13,21 @@ fn a_token_is_listed_without_its_secret_and_revoked_at_once() {
     let status = || client.post(r#"{"query": "{ __typename }"}"#).0;
     assert_eq!(status(), 200);
 
-    let listed = server.database.run(&["--json", "token", "--list"]);
+    let listed = server.database.run(&["--json", "token", "list"]);
     assert!(!listed.contains(client.token.rsplit('_').next().unwrap()));
     let listed: Value = serde_json::from_str(&listed).unwrap();
     let own =
         listed["tokens"].as_array().unwrap().iter().find(|token| token["org"] == "homes").unwrap();
-    server.database.run(&["token", "--revoke", own["id"].as_str().unwrap()]);
+    server.database.run(&["token", "revoke", own["id"].as_str().unwrap()]);
     assert_eq!(status(), 401);
+}
+
+#[test]
+fn an_organisation_may_be_called_like_a_subcommand() {
+    let database = Database::new();
+    database.run(&["token", "--", "list"]);
+    let listed: Value = serde_json::from_str(&database.run(&["token", "--json", "list"])).unwrap();
+    assert_eq!(listed["tokens"][0]["org"], "list");
 }
 
 #[test]
@@ -48,7 +56,7 @@ fn bad_usage_ends_with_status_2_and_a_reason() {
         (&["token"], "required"),
         (&["token", "homes", "--operator"], "cannot be used with"),
         (&["token", " "], "must not be empty"),
-        (&["token", "--revoke", "nothing"], "no such token"),
+        (&["token", "revoke", "nothing"], "no such token"),
         (&["report", "--database", "pacta.db"], "sqlite://PATH"),
         (&["--database", "sqlite://no/such/folder/pacta.db", "report"], "no/such/folder"),
         (&["serve", "--listen", "127.0.0.1"], "cannot listen on 127.0.0.1"),

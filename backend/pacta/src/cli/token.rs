@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use chrono::SecondsFormat;
 use pacta_engine::Time;
 use pacta_service::{Service, Token, Viewer};
@@ -10,29 +10,38 @@ use serde_json::json;
 
 use super::{Global, output};
 
-/// These are options, not subcommands, so that no name is barred from being an organisation's.
 #[derive(clap::Args)]
-#[group(required = true, multiple = false)]
+#[command(subcommand_negates_reqs = true)]
 pub struct Args {
     /// The organisation that gets the token, as contract files name it
+    #[arg(required_unless_present = "operator")]
     org: Option<String>,
     /// Make a token for the operator, who sees everything and may act for any party
-    #[arg(long)]
+    #[arg(long, conflicts_with = "org")]
     operator: bool,
+    #[command(subcommand)]
+    task: Option<Task>,
+}
+
+#[derive(clap::Subcommand)]
+enum Task {
     /// List all tokens, without their secrets
-    #[arg(long)]
-    list: bool,
-    /// Revoke a token, given whole or by its id in the list
-    #[arg(long, value_name = "ID")]
-    revoke: Option<String>,
+    List,
+    /// Revoke a token
+    Revoke {
+        /// Its id in the list, or the whole token
+        id: String,
+    },
 }
 
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
-    let work = async |service: &Service| match args {
-        Args { list: true, .. } => list(service, global.json).await,
-        Args { revoke: Some(token), .. } => revoke(service, &token, global.json).await,
-        Args { org: Some(org), .. } => issue(service, &Viewer::Org(org.into()), global.json).await,
-        Args { .. } => issue(service, &Viewer::Operator, global.json).await,
+    let holder =
+        args.org.map(|org| Viewer::Org(org.into())).or(args.operator.then_some(Viewer::Operator));
+    let work = async |service: &Service| match (holder, args.task) {
+        (Some(holder), None) => issue(service, &holder, global.json).await,
+        (None, Some(Task::List)) => list(service, global.json).await,
+        (None, Some(Task::Revoke { id })) => revoke(service, &id, global.json).await,
+        _ => bail!("give just one of ORG, --operator, list and revoke"),
     };
     global.with_service(work).await.map(|()| ExitCode::SUCCESS)
 }
@@ -45,7 +54,7 @@ async fn issue(service: &Service, holder: &Viewer, as_json: bool) -> anyhow::Res
 async fn revoke(service: &Service, token: &str, as_json: bool) -> anyhow::Result<()> {
     ensure!(
         service.revoke_token(token).await?,
-        "there is no such token: `pacta token --list` shows the ids"
+        "there is no such token: `pacta token list` shows the ids"
     );
     Ok(if as_json {
         output::json(&json!({ "revoked": true }))
