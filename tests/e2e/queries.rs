@@ -138,3 +138,16 @@ fn contracts_are_listed_by_status() {
         assert_eq!(listed["contracts"]["nodes"], expected);
     }
 }
+
+#[test]
+fn paging_variables_may_be_null_or_left_out() {
+    let server = Server::start();
+    let house = server.operator().create(HOUSE);
+    let document = "query($first: Int, $after: String) { contracts(first: $first, after: $after) { nodes { id } } }";
+    for variables in [json!({}), json!({ "first": null, "after": null }), json!({ "first": 1 })] {
+        assert_eq!(
+            house.client.query(document, &variables)["contracts"]["nodes"],
+            json!([{ "id": house.id }])
+        );
+    }
+}

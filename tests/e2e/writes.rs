@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use pacta_engine::{Action, Command, Definition, Time};
-use pacta_service::{Error, Request, Step, Viewer};
+use pacta_service::{Clock, Error, Request, Service, Step, Viewer};
 use serde_json::{Value, json};
+use tokio::task::JoinSet;
 
-use crate::harness::{HOUSE, Handle, Server, code};
+use crate::harness::{Database, HOUSE, Handle, Server, code};
 
 fn pay(house: &Handle, amount: &str, key: &str) -> Value {
     house.attempt("recordPayment", "walls", json!({ "amount": amount, "idempotencyKey": key }))
@@ -142,6 +143,38 @@ fn a_caller_that_goes_away_does_not_cancel_its_command() {
     });
     pay(&house, "1", "behind it in the queue");
     assert_eq!(house.activity("walls", "status")["status"], "RUNNING");
+}
+
+#[test]
+fn a_full_queue_sheds_what_does_not_fit() {
+    let database = Database::new();
+    // On one thread, every caller gets its turn before the writer does.
+    let answers =
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(
+            async {
+                let service = Service::open(&database.url, Clock::system()).await.unwrap();
+                let created = service
+                    .submit(
+                        &Viewer::Operator,
+                        Request::create(Arc::new(Definition::parse(HOUSE).unwrap())),
+                    )
+                    .await;
+                let sign = Request::on(created.unwrap().id()).then(Command::Sign);
+                let caller = |(service, sign): (Service, Request)| async move {
+                    service.submit(&Viewer::Operator, sign).await.err()
+                };
+                std::iter::repeat_n((service, sign), 4100)
+                    .map(caller)
+                    .collect::<JoinSet<_>>()
+                    .join_all()
+                    .await
+            },
+        );
+    let errors: Vec<_> = answers.into_iter().flatten().collect();
+    assert!(
+        errors.len() == 4 && errors.iter().all(|error| matches!(error, Error::Overloaded)),
+        "{errors:?}"
+    );
 }
 
 #[test]

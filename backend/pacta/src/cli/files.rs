@@ -78,6 +78,27 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_fault_shows_its_place_its_line_and_its_help() {
+        let fault = Diagnostic::new(
+            Location { line: 2, column: 3 },
+            "unknown key",
+            "did you mean `accept`?",
+        );
+        let report = report(Path::new("house.yaml"), "- id: a\n  acept: true\n", &fault);
+        let mut shown = String::new();
+        GraphicalReportHandler::new_themed(GraphicalTheme::none())
+            .render_report(&mut shown, report.as_ref())
+            .unwrap();
+        for part in [
+            "house.yaml:2:3: unknown key",
+            "2 |   acept: true\n   :   ^^^^^\n",
+            "help: did you mean `accept`?",
+        ] {
+            assert!(shown.contains(part), "{shown}");
+        }
+    }
+
+    #[test]
     fn columns_count_characters_and_spans_count_bytes() {
         let text = "title: Straße\r\n- {größe: 1, acept: x}\r\n";
         let word =

@@ -59,7 +59,7 @@ impl Activity {
     #[graphql(complexity = "paging::weight(first, child_complexity)")]
     async fn children(
         &self,
-        #[graphql(default = 50, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
     ) -> Result<Connection<Activity>> {
         let last = paging::position(after.as_deref(), |id| self.0.contract().activity(id))?;
@@ -126,7 +126,7 @@ impl Activity {
     #[graphql(complexity = "paging::weight(first, child_complexity)")]
     async fn attempts(
         &self,
-        #[graphql(default = 50, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
     ) -> Result<Option<Connection<Attempt>>> {
         let (size, last) = (paging::page_size(first)?, paging::number(after.as_deref())?);

@@ -139,7 +139,7 @@ impl Contract {
     async fn activities(
         &self,
         context: &Context<'_>,
-        #[graphql(default = 100, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
         #[graphql(desc = "Only activities in this status.")] status: Option<ActivityStatus>,
     ) -> Result<Connection<Activity>> {
@@ -188,7 +188,7 @@ impl Contract {
     async fn ledger(
         &self,
         context: &Context<'_>,
-        #[graphql(default = 100, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
         #[graphql(desc = "Only entries of this activity.")] activity: Option<ID>,
     ) -> Result<Connection<LedgerEntry>> {
@@ -211,7 +211,7 @@ impl Contract {
     async fn events(
         &self,
         context: &Context<'_>,
-        #[graphql(default = 100, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from. An event's version is its cursor.")]
         after: Option<String>,
         #[graphql(desc = "Only events of this activity.")] activity: Option<ID>,

@@ -8,7 +8,7 @@ pub const MAX_NESTING: usize = 64;
 /// Fields within fields. The usual introspection query needs about 15.
 pub const MAX_DEPTH: usize = 24;
 /// Fields, each counted once per item of the pages around it.
-pub const MAX_COMPLEXITY: usize = 1_000_000;
+pub const MAX_COMPLEXITY: usize = 2_000_000;
 pub const MAX_DIRECTIVES: usize = 8;
 /// Selections in a document once its fragments are spread. Validation walks every spread anew.
 const MAX_SELECTIONS: usize = 10_000;
@@ -28,7 +28,9 @@ pub fn check_nesting(mut text: &[u8]) -> Result<(), String> {
     let mut depth = 0_usize;
     while let [byte, rest @ ..] = text {
         text = match (byte, rest) {
-            (b'"', [b'"', b'"', block @ ..]) => after_block_string(block).ok_or("a block string has no end")?,
+            (b'"', [b'"', b'"', block @ ..]) => {
+                after_block_string(block).ok_or("a block string has no end")?
+            }
             (b'"', _) => after_string(rest),
             (b'#', _) => {
                 &rest[rest

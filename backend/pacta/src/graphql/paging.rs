@@ -8,18 +8,21 @@ use pacta_service::Page;
 
 use super::coded;
 
+const DEFAULT_PAGE_SIZE: i32 = 100;
 const MAX_PAGE_SIZE: usize = 1000;
 
-pub fn page_size(first: i32) -> Result<usize> {
-    let size = usize::try_from(first).ok().filter(|&size| size <= MAX_PAGE_SIZE);
+pub fn page_size(first: Option<i32>) -> Result<usize> {
+    let size = usize::try_from(first.unwrap_or(DEFAULT_PAGE_SIZE))
+        .ok()
+        .filter(|&size| size <= MAX_PAGE_SIZE);
     size.ok_or_else(|| {
         coded("LIMIT_EXCEEDED", format!("`first` must be from 0 to {MAX_PAGE_SIZE}"))
     })
 }
 
 /// The complexity of a page.
-pub fn weight(first: i32, each: usize) -> usize {
-    super::limits::times(usize::try_from(first).unwrap_or(0).min(MAX_PAGE_SIZE), each)
+pub fn weight(first: Option<i32>, each: usize) -> usize {
+    super::limits::times(page_size(first).unwrap_or(0), each)
 }
 
 /// Reads the `after` argument with the list's own way of finding an item.

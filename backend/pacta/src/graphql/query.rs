@@ -45,7 +45,7 @@ impl Query {
     async fn contracts(
         &self,
         context: &Context<'_>,
-        #[graphql(default = 100, desc = "The page size, at most 1000.")] first: i32,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
         #[graphql(desc = "Only contracts in this status.")] status: Option<ContractStatus>,
     ) -> Result<Connection<Contract>> {
