@@ -6,6 +6,7 @@
 
 mod access;
 mod command_line;
+mod demo;
 mod harness;
 mod http;
 mod journal;

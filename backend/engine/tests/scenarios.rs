@@ -46,3 +46,8 @@ fn recovery() -> std::io::Result<()> {
 fn money() -> std::io::Result<()> {
     check("tests/scenarios/money")
 }
+
+#[test]
+fn the_examples() -> std::io::Result<()> {
+    check("seed/stories")
+}

@@ -4,3 +4,4 @@
 pub mod cli;
 pub mod graphql;
 pub mod http;
+mod seed;

@@ -60,6 +60,10 @@ impl Scope for ActivityScope<'_> {
         self.contract.run(self.id).account.enabled
     }
 
+    fn zone(&self) -> chrono_tz::Tz {
+        self.contract.definition.timezone
+    }
+
     fn attempt(&self) -> u32 {
         self.contract.run(self.id).attempts
     }

@@ -1,10 +1,12 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
-pub mod files;
+mod demo;
+mod files;
 mod import;
 mod output;
 mod report;
 mod serve;
+mod simulate;
 mod token;
 
 use std::io::{ErrorKind, IsTerminal};
@@ -44,6 +46,10 @@ struct Global {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Serve example contracts from a throw-away database
+    Demo(serve::Args),
+    /// Rehearse scenarios in memory, and tell the story of each
+    Simulate(simulate::Args),
     /// Serve the GraphQL API, and fire timers as they fall due
     Serve(serve::Args),
     /// Print a new bearer token, or list or revoke tokens
@@ -57,6 +63,8 @@ enum Command {
 impl Command {
     async fn run(self, global: &Global) -> anyhow::Result<ExitCode> {
         match self {
+            Self::Demo(args) => demo::run(global, args).await,
+            Self::Simulate(args) => simulate::run(global, &args),
             Self::Serve(args) => serve::run(global, args).await,
             Self::Token(args) => token::run(global, args).await,
             Self::Import(args) => import::run(global, args).await,

@@ -1,0 +1,52 @@
+//! `pacta demo`: serves example contracts from a database of its own, which goes when it stops.
+
+use std::net::SocketAddr;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use pacta_engine::Name;
+use pacta_service::{Service, Viewer};
+use serde_json::json;
+
+use super::{Global, output, serve};
+use crate::seed;
+
+const QUERY: &str = "{ contracts { nodes { id title status totals { enabled { amount currency } paid { amount } } } } }";
+
+struct Guest {
+    org: Name,
+    name: String,
+    token: String,
+}
+
+pub async fn run(global: &Global, args: serve::Args) -> anyhow::Result<ExitCode> {
+    let folder = tempfile::Builder::new().prefix("pacta-demo-").tempdir().context("cannot make a temporary folder")?;
+    let own = Global { database: format!("sqlite://{}", folder.path().join("demo.db").display()), json: global.json };
+    own.with_service(async |service| {
+        let (guests, operator) = (invite(service).await?, service.issue_token(&Viewer::Operator).await?);
+        serve::serve(service, &args, |address| announce(&own, address, &guests, &operator)).await
+    })
+    .await?;
+    Ok(ExitCode::SUCCESS)
+}
+
+async fn invite(service: &Service) -> anyhow::Result<Vec<Guest>> {
+    let mut guests = Vec::new();
+    for (org, name) in seed::plant(service).await? {
+        guests.push(Guest { token: service.issue_token(&Viewer::Org(org.clone())).await?, org, name });
+    }
+    Ok(guests)
+}
+
+fn announce(global: &Global, address: SocketAddr, guests: &[Guest], operator: &str) -> std::io::Result<()> {
+    let url = format!("http://{address}");
+    let body = json!({ "query": QUERY });
+    let curl = format!("curl -s {url}/graphql -H 'Authorization: Bearer {operator}' -H 'Content-Type: application/json' -d '{body}'");
+    if global.json {
+        let parties: Vec<_> = guests.iter().map(|guest| json!({ "org": guest.org, "name": guest.name, "token": guest.token })).collect();
+        return output::line(json!({ "url": url, "database": global.database, "operator": operator, "parties": parties, "curl": curl }));
+    }
+    output::line(format!("Pacta is serving example contracts on {url}. Stop it with Ctrl-C, and they are gone.\n"))?;
+    output::table(["Party", "Token"], 2, guests.iter().map(|guest| [guest.name.clone(), guest.token.clone()]).collect())?;
+    output::line(format!("\nAsk as the operator, who sees everything:\n\n{curl}\n"))
+}
