@@ -94,12 +94,7 @@ fn tokens() -> TableCreateStatement {
 /// Most contracts have no timer and no source, and partial indexes spare their commands a write.
 fn indexes() -> [IndexCreateStatement; 3] {
     let where_set = |name: &str, column: &'static str| {
-        Index::create()
-            .name(name)
-            .table("contracts")
-            .col(column)
-            .and_where(Expr::col(column).is_not_null())
-            .to_owned()
+        Index::create().name(name).table("contracts").col(column).and_where(Expr::col(column).is_not_null()).to_owned()
     };
     [
         where_set("contracts_by_timer", "next_timer"),

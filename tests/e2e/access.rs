@@ -34,18 +34,10 @@ fn each_party_finds_its_own_secrets_and_no_others() {
     for org in ["homes", "builders", "painters", "cooling", "fitters"] {
         let mut seen = server.org(org).on(&house.id).everything();
         // Random digits could spell a secret.
-        seen["events"]["nodes"]
-            .as_array_mut()
-            .unwrap()
-            .iter_mut()
-            .for_each(|event| drop(event["hash"].take()));
+        seen["events"]["nodes"].as_array_mut().unwrap().iter_mut().for_each(|event| drop(event["hash"].take()));
         drop((seen["id"].take(), seen["receipt"].take()));
         for (secret, knowers) in secrets {
-            assert_eq!(
-                seen.to_string().contains(secret),
-                knowers.contains(&org),
-                "{org} and {secret}"
-            );
+            assert_eq!(seen.to_string().contains(secret), knowers.contains(&org), "{org} and {secret}");
         }
     }
 }
@@ -55,10 +47,7 @@ fn outlines_reach_to_ancestors_predecessors_and_open_insides() {
     let cases: [(&str, &[&str]); 4] = [
         ("homes", &["house", "walls", "paint", "cooling", "handover"]),
         ("painters", &["house", "walls", "paint"]),
-        (
-            "cooling",
-            &["house", "paint", "cooling", "secret-design", "secret-fitting", "secret-test"],
-        ),
+        ("cooling", &["house", "paint", "cooling", "secret-design", "secret-fitting", "secret-test"]),
         ("fitters", &["house", "cooling", "secret-design", "secret-fitting"]),
     ];
     let server = Server::start();
@@ -70,10 +59,8 @@ fn outlines_reach_to_ancestors_predecessors_and_open_insides() {
             "{org}"
         );
     }
-    let outline = server
-        .org("homes")
-        .on(&house.id)
-        .activity("paint", "title status performer stPredicate price { amount }");
+    let outline =
+        server.org("homes").on(&house.id).activity("paint", "title status performer stPredicate price { amount }");
     let expected = json!({ "title": "Paint the walls", "status": "SUCCEEDED", "performer": null, "stPredicate": null, "price": null });
     assert_eq!(outline, expected);
 }
@@ -93,12 +80,8 @@ fn a_contract_does_not_exist_for_a_stranger() {
     let house = server.operator().create(HOUSE);
     let stranger = server.org("strangers");
     assert_eq!(stranger.on(&house.id).read("id"), Value::Null);
-    assert_eq!(
-        stranger.query("{ contracts { nodes { id } } }", &json!({})),
-        json!({ "contracts": { "nodes": [] } })
-    );
-    let start =
-        |id| stranger.on(id).attempt("startActivity", "walls", json!({ "expectedVersion": 1 }));
+    assert_eq!(stranger.query("{ contracts { nodes { id } } }", &json!({})), json!({ "contracts": { "nodes": [] } }));
+    let start = |id| stranger.on(id).attempt("startActivity", "walls", json!({ "expectedVersion": 1 }));
     assert_eq!(code(&start(&house.id)), Some("NOT_FOUND"));
     assert_eq!(start(&house.id), start("no\0such"));
 }
@@ -120,8 +103,7 @@ fn commands_are_for_the_entitled_party() {
     let server = Server::start();
     let house = server.operator().create(HOUSE);
     for (org, mutation, activity, role, refusal) in cases {
-        let payload =
-            server.org(org).on(&house.id).attempt(mutation, activity, json!({ "as": role }));
+        let payload = server.org(org).on(&house.id).attempt(mutation, activity, json!({ "as": role }));
         assert_eq!(code(&payload), refusal, "{org}: {mutation} {activity}");
     }
 }
@@ -130,9 +112,7 @@ fn commands_are_for_the_entitled_party() {
 fn a_refusal_names_no_hidden_activity() {
     let server = Server::start();
     let house = server.operator().create(HOUSE);
-    for (activity, evidence) in
-        [("walls", json!({})), ("paint", json!({ "coats": 2 })), ("secret-design", json!({}))]
-    {
+    for (activity, evidence) in [("walls", json!({})), ("paint", json!({ "coats": 2 })), ("secret-design", json!({}))] {
         house.command("reportActivity", activity, json!({ "evidence": evidence }));
     }
     house.command("weakCommit", "secret-design", json!({}));
@@ -146,16 +126,12 @@ fn a_refusal_names_no_hidden_activity() {
 #[test]
 fn a_party_proposes_and_every_party_signs() {
     let server = Server::start();
-    let create = |org, signed| {
-        server.org(org).mutate("createContract", json!({ "definition": HOUSE, "signed": signed }))
-    };
+    let create =
+        |org, signed| server.org(org).mutate("createContract", json!({ "definition": HOUSE, "signed": signed }));
     assert_eq!(code(&create("strangers", false)), Some("FORBIDDEN"));
     assert_eq!(code(&create("builders", true)), Some("FORBIDDEN"));
     let id = create("builders", false)["contract"]["id"].take();
-    let sign = |org| {
-        server.org(org).mutate("signContract", json!({ "contract": id }))["contract"]["status"]
-            .take()
-    };
+    let sign = |org| server.org(org).mutate("signContract", json!({ "contract": id }))["contract"]["status"].take();
     let statuses = ["homes", "painters", "cooling", "fitters", "builders"].map(sign);
     assert_eq!(statuses, ["PROPOSED", "PROPOSED", "PROPOSED", "PROPOSED", "ACTIVE"]);
 }
@@ -164,10 +140,7 @@ fn a_party_proposes_and_every_party_signs() {
 fn the_journal_says_who_acted_for_whom() {
     let server = Server::start();
     let house = server.operator().create(HOUSE);
-    assert_eq!(
-        code(&house.attempt("reportActivity", "walls", json!({ "as": "customer" }))),
-        Some("FORBIDDEN")
-    );
+    assert_eq!(code(&house.attempt("reportActivity", "walls", json!({ "as": "customer" }))), Some("FORBIDDEN"));
     house.command("reportActivity", "walls", json!({}));
     server.org("homes").on(&house.id).command("weakCommit", "walls", json!({}));
     let actor = |kind| {

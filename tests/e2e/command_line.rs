@@ -16,8 +16,7 @@ fn a_token_is_listed_without_its_secret_and_revoked_at_once() {
     let listed = server.database.run(&["--json", "token", "list"]);
     assert!(!listed.contains(client.token.rsplit('_').next().unwrap()));
     let listed: Value = serde_json::from_str(&listed).unwrap();
-    let own =
-        listed["tokens"].as_array().unwrap().iter().find(|token| token["org"] == "homes").unwrap();
+    let own = listed["tokens"].as_array().unwrap().iter().find(|token| token["org"] == "homes").unwrap();
     server.database.run(&["token", "revoke", own["id"].as_str().unwrap()]);
     assert_eq!(status(), 401);
 }
@@ -44,10 +43,7 @@ fn the_report_keeps_currencies_apart() {
     });
     assert_eq!((&report["contracts"], &report["totals"]), (&json!(2), &totals));
     let table = server.database.run(&["report"]);
-    assert!(
-        table.contains("Two lines") && table.contains("2 contracts") && table.contains("25000.00"),
-        "{table}"
-    );
+    assert!(table.contains("Two lines") && table.contains("2 contracts") && table.contains("25000.00"), "{table}");
 }
 
 #[test]
@@ -80,7 +76,6 @@ fn a_sqlite_path_is_taken_as_written() {
 #[test]
 fn processes_that_start_together_share_a_new_database() {
     let database = Database::new();
-    let started = [(); 6]
-        .map(|()| database.command(&["token", "homes"]).stdout(Stdio::null()).spawn().unwrap());
+    let started = [(); 6].map(|()| database.command(&["token", "homes"]).stdout(Stdio::null()).spawn().unwrap());
     assert_eq!(started.map(|mut child| child.wait().unwrap().success()), [true; 6]);
 }

@@ -22,7 +22,8 @@ fn the_demo_serves_contracts_in_mid_flight_and_leaves_nothing_behind() {
     let started: Value = serde_json::from_str(&line).unwrap();
 
     let body = started["curl"].as_str().unwrap().rsplit('\'').nth(1).unwrap();
-    let (status, answer) = Client::new(started["url"].as_str().unwrap(), started["operator"].as_str().unwrap()).post(body);
+    let (status, answer) =
+        Client::new(started["url"].as_str().unwrap(), started["operator"].as_str().unwrap()).post(body);
     Command::new("kill").arg(demo.id().to_string()).status().unwrap();
     assert!(demo.wait().unwrap().success());
 
@@ -35,7 +36,11 @@ fn the_demo_serves_contracts_in_mid_flight_and_leaves_nothing_behind() {
 fn simulate(scenario: &str) -> Output {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("try.yaml"), scenario).unwrap();
-    std::fs::write(folder.path().join("broken.yaml"), "pacta: 1\ncurrency: EUR\nparties: [a, b]\nby: a\nfor: b\npryce: 5\n").unwrap();
+    std::fs::write(
+        folder.path().join("broken.yaml"),
+        "pacta: 1\ncurrency: EUR\nparties: [a, b]\nby: a\nfor: b\npryce: 5\n",
+    )
+    .unwrap();
     let output = pacta().args(["simulate", "try.yaml"]).current_dir(folder.path()).output().unwrap();
     assert!(!folder.path().join("pacta.db").exists());
     output

@@ -10,14 +10,11 @@ use crate::harness::{Database, HOUSE, Handle, Process, Server};
 #[test]
 fn a_restarted_server_answers_exactly_as_before() {
     let database = Database::new();
-    let tokens =
-        ["--operator", "builders", "fitters"].map(|holder| database.run(&["token", holder]));
+    let tokens = ["--operator", "builders", "fitters"].map(|holder| database.run(&["token", holder]));
     let mut server = Process::serve(&database, &[]);
     let house = server.client(&tokens[0]).create(HOUSE);
     house.build_house();
-    let answers = |server: &Process| {
-        tokens.each_ref().map(|token| server.client(token).on(&house.id).everything())
-    };
+    let answers = |server: &Process| tokens.each_ref().map(|token| server.client(token).on(&house.id).everything());
     let before = answers(&server);
     for (signal, is_clean) in [("KILL", false), ("TERM", true), ("INT", true)] {
         assert_eq!(server.stop(signal).success(), is_clean, "{signal}");
@@ -28,13 +25,9 @@ fn a_restarted_server_answers_exactly_as_before() {
 
 /// Adds one-euro payments, a hundred to a request.
 fn pay_hundreds(server: &Server, house: &Handle, hundreds: usize) {
-    let pay = Command::on(
-        "walls",
-        Action::Pay(Transfer { amount: 1.into(), reference: None, moved_at: None }),
-    );
+    let pay = Command::on("walls", Action::Pay(Transfer { amount: 1.into(), reference: None, moved_at: None }));
     for _ in 0..hundreds {
-        let request =
-            std::iter::repeat_n(pay.clone(), 100).fold(Request::on(&house.id), Request::then);
+        let request = std::iter::repeat_n(pay.clone(), 100).fold(Request::on(&house.id), Request::then);
         server.runtime.block_on(server.service.submit(&Viewer::Operator, request)).unwrap();
     }
 }
@@ -49,10 +42,7 @@ fn snapshots_shorten_a_load_and_change_no_answer() {
     assert_eq!(server.sibling().operator().on(&house.id).everything(), before);
 
     server.database.execute("UPDATE events SET format = 99 WHERE version = 200");
-    assert_eq!(
-        server.sibling().operator().on(&house.id).read("version")["version"],
-        before["version"]
-    );
+    assert_eq!(server.sibling().operator().on(&house.id).read("version")["version"], before["version"]);
     server.database.execute("UPDATE events SET format = 1");
 
     assert_eq!(server.database.execute("UPDATE snapshots SET body = head"), 2);
@@ -82,10 +72,7 @@ fn a_contract_can_be_read_as_it_was() {
         [Value::Null, "0.00".into(), "200.00".into(), "400.00".into(), "600.00".into()]
     );
     assert_eq!(paid(format!("version: {}", versions[1])), "400.00");
-    assert_eq!(
-        [0, 99_999].map(|version| paid(format!("version: {version}"))),
-        [Value::Null, Value::Null]
-    );
+    assert_eq!([0, 99_999].map(|version| paid(format!("version: {version}"))), [Value::Null, Value::Null]);
 }
 
 #[test]
@@ -98,8 +85,7 @@ fn a_timer_fires_once_at_its_due_time_after_downtime() {
     for node in [&server.sibling(), &server] {
         node.wait_until(start + TimeDelta::days(30));
     }
-    let commits = house
-        .read(r#"events(activity: "paint", kind: "committed") { nodes { at actor { kind } } }"#);
+    let commits = house.read(r#"events(activity: "paint", kind: "committed") { nodes { at actor { kind } } }"#);
     assert_eq!(
         commits["events"]["nodes"],
         json!([{ "at": "2027-01-11T09:00:00+00:00", "actor": { "kind": "SYSTEM" } }])
@@ -122,10 +108,7 @@ fn the_binary_fires_timers_by_itself() {
 #[test]
 fn a_damaged_journal_is_refused_at_its_place() {
     let cases = [
-        (
-            "UPDATE events SET body = hash WHERE version = 3",
-            "at version 3: the event does not match its hash",
-        ),
+        ("UPDATE events SET body = hash WHERE version = 3", "at version 3: the event does not match its hash"),
         ("DELETE FROM events WHERE version = 3", "at version 3: the event is missing"),
         ("DELETE FROM events WHERE version > 3", "at version 4: the event is missing"),
         ("UPDATE events SET format = 2 WHERE version = 3", "at version 3: its format 2 is unknown"),
@@ -140,9 +123,7 @@ fn a_damaged_journal_is_refused_at_its_place() {
             matches!(loaded, Err(error @ Error::Unreadable { .. }) if error.to_string().contains(complaint)),
             "{damage}"
         );
-        let answer = fresh
-            .operator()
-            .attempt(&format!(r#"{{ contract(id: "{}") {{ id }} }}"#, house.id), &json!({}));
+        let answer = fresh.operator().attempt(&format!(r#"{{ contract(id: "{}") {{ id }} }}"#, house.id), &json!({}));
         assert_eq!(answer["errors"][0]["extensions"]["code"], "INTERNAL");
     }
 }

@@ -10,23 +10,16 @@ fn an_activity_shows_its_predicates_attempts_and_money() {
     let house = server.operator().create(HOUSE);
     house.build_house();
     let predicate = "evidence.coats >= terms.coats";
-    let attempts = house.activity(
-        "paint",
-        "attempts { nodes { number outcome evidence cost { amount } stPredicate } }",
-    );
+    let attempts =
+        house.activity("paint", "attempts { nodes { number outcome evidence cost { amount } stPredicate } }");
     let expected = json!([
         { "number": 1, "outcome": "FAILED", "evidence": { "coats": 1 }, "cost": { "amount": "600.00" }, "stPredicate": predicate },
         { "number": 2, "outcome": "SUCCEEDED", "evidence": { "coats": 2, "shade": "ochre" }, "cost": { "amount": "55.50" }, "stPredicate": predicate },
     ]);
     assert_eq!(attempts["attempts"]["nodes"], expected);
-    assert_eq!(
-        house.activity("house", "cePredicate")["cePredicate"],
-        "{sequence: [walls, paint, cooling, handover]}"
-    );
-    let money = house.activity(
-        "walls",
-        "enabled { amount currency } balance { amount } schedule { due amount { amount } }",
-    );
+    assert_eq!(house.activity("house", "cePredicate")["cePredicate"], "{sequence: [walls, paint, cooling, handover]}");
+    let money =
+        house.activity("walls", "enabled { amount currency } balance { amount } schedule { due amount { amount } }");
     let expected = json!({
         "enabled": { "amount": "40000.00", "currency": "EUR" },
         "balance": { "amount": "25000.00" },
@@ -42,22 +35,15 @@ fn trees_start_at_any_level_and_stop_at_any_depth() {
     house.build_house();
     let node = |id, parent: Option<&str>, member| json!({ "id": id, "parentId": parent, "member": member });
     let shallow = house.read("tree(kind: PAYMENT_MADE, depth: 1) { nodes { id parentId member } }");
-    let expected = [
-        node("house", None, false),
-        node("walls", Some("house"), true),
-        node("cooling", Some("house"), false),
-    ];
+    let expected =
+        [node("house", None, false), node("walls", Some("house"), true), node("cooling", Some("house"), false)];
     assert_eq!(shallow["tree"]["nodes"], json!(expected));
-    let inner =
-        house.activity("cooling", "tree(kind: PAYMENT_MADE) { nodes { id parentId member } }");
+    let inner = house.activity("cooling", "tree(kind: PAYMENT_MADE) { nodes { id parentId member } }");
     assert_eq!(
         inner["tree"]["nodes"],
         json!([node("cooling", None, false), node("secret-fitting", Some("cooling"), true)])
     );
-    assert_eq!(
-        house.read("treeComparison { enabledNotPaid }")["treeComparison"]["enabledNotPaid"],
-        json!(["walls"])
-    );
+    assert_eq!(house.read("treeComparison { enabledNotPaid }")["treeComparison"]["enabledNotPaid"], json!(["walls"]));
 }
 
 #[test]
@@ -65,9 +51,9 @@ fn a_payment_is_posted_in_the_books_of_both_parties() {
     let server = Server::start();
     let house = server.operator().create(HOUSE);
     house.command("recordPayment", "paint", json!({ "amount": "12.3" }));
-    let ledger =
-        house.read("ledger { nodes { kind postings { party account amount { amount } } } }");
-    let posting = |party, account, amount| json!({ "party": party, "account": account, "amount": { "amount": amount } });
+    let ledger = house.read("ledger { nodes { kind postings { party account amount { amount } } } }");
+    let posting =
+        |party, account, amount| json!({ "party": party, "account": account, "amount": { "amount": amount } });
     let postings = [
         posting("builder", "PAYABLE", "12.30"),
         posting("builder", "CASH", "-12.30"),
@@ -102,17 +88,11 @@ fn small_pages_add_up_to_the_whole_list() {
             let inner = format!(
                 "x: {list}(first: {first}, after: {after}) {{ edges {{ cursor }} pageInfo {{ hasNextPage endCursor }} }}"
             );
-            let fields =
-                path.iter().rev().fold(inner, |inner, field| format!("x: {field} {{ {inner} }}"));
-            (0..=path.len())
-                .fold(client.query(&format!("{{ {fields} }}"), &json!({})), |mut data, _| {
-                    data["x"].take()
-                })
+            let fields = path.iter().rev().fold(inner, |inner, field| format!("x: {field} {{ {inner} }}"));
+            (0..=path.len()).fold(client.query(&format!("{{ {fields} }}"), &json!({})), |mut data, _| data["x"].take())
         };
         let mut pages = vec![page(1, &Value::Null)];
-        while let Some(info) =
-            pages.last().map(|page| &page["pageInfo"]).filter(|info| info["hasNextPage"] == true)
-        {
+        while let Some(info) = pages.last().map(|page| &page["pageInfo"]).filter(|info| info["hasNextPage"] == true) {
             pages.push(page(1, &info["endCursor"]));
         }
         assert!(pages.len() > 1, "{list}");
@@ -129,12 +109,11 @@ fn contracts_are_listed_by_status() {
     let server = Server::start();
     server.operator().create(HOUSE);
     let proposed = server.operator().mutate("createContract", json!({ "definition": HOUSE }));
-    let expected = json!([{ "id": proposed["contract"]["id"], "title": "Build a house", "root": { "status": "PENDING" } }]);
+    let expected =
+        json!([{ "id": proposed["contract"]["id"], "title": "Build a house", "root": { "status": "PENDING" } }]);
     for client in [server.operator(), server.org("painters")] {
-        let listed = client.query(
-            "{ contracts(first: 1, status: PROPOSED) { nodes { id title root { status } } } }",
-            &json!({}),
-        );
+        let listed = client
+            .query("{ contracts(first: 1, status: PROPOSED) { nodes { id title root { status } } } }", &json!({}));
         assert_eq!(listed["contracts"]["nodes"], expected);
     }
 }
@@ -145,9 +124,6 @@ fn paging_variables_may_be_null_or_left_out() {
     let house = server.operator().create(HOUSE);
     let document = "query($first: Int, $after: String) { contracts(first: $first, after: $after) { nodes { id } } }";
     for variables in [json!({}), json!({ "first": null, "after": null }), json!({ "first": 1 })] {
-        assert_eq!(
-            house.client.query(document, &variables)["contracts"]["nodes"],
-            json!([{ "id": house.id }])
-        );
+        assert_eq!(house.client.query(document, &variables)["contracts"]["nodes"], json!([{ "id": house.id }]));
     }
 }

@@ -28,11 +28,7 @@ fn every_type_field_argument_and_value_has_a_description() {
     while let Some((owner, item)) = waiting.pop() {
         let path = format!("{owner}/{}", item["name"].as_str().unwrap());
         // GraphQL's own types are not ours to describe, and a mutation's one argument is described by its type.
-        if item["description"].is_null()
-            && !path.contains("/__")
-            && path != "/ID"
-            && !path.ends_with("/input")
-        {
+        if item["description"].is_null() && !path.contains("/__") && path != "/ID" && !path.ends_with("/input") {
             missing.push(path.clone());
         }
         let parts = ["fields", "args", "inputFields", "enumValues"].map(|key| item[key].as_array());

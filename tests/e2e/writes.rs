@@ -43,9 +43,7 @@ fn keys_are_per_organisation_and_a_refusal_uses_none_up() {
 fn a_repeated_creation_makes_one_contract() {
     let server = Server::start();
     let operator = server.operator();
-    let create = || {
-        operator.mutate("createContract", json!({ "definition": HOUSE, "idempotencyKey": "new" }))
-    };
+    let create = || operator.mutate("createContract", json!({ "definition": HOUSE, "idempotencyKey": "new" }));
     assert_eq!(create(), create());
     assert_eq!(server.database.execute("UPDATE contracts SET title = title"), 1);
 }
@@ -78,10 +76,7 @@ fn a_stale_cache_decides_nothing() {
     there.command("reportActivity", "walls", json!({}));
     let committed = here.command("weakCommit", "walls", json!({}));
     assert_eq!(there.command("weakCommit", "walls", json!({})), committed);
-    assert_eq!(
-        code(&there.attempt("compensateActivity", "walls", json!({}))),
-        Some("WEAKLY_COMMITTED")
-    );
+    assert_eq!(code(&there.attempt("compensateActivity", "walls", json!({}))), Some("WEAKLY_COMMITTED"));
     there.command("recordPayment", "walls", json!({ "amount": "7" }));
     assert_eq!(paid(&here), "7.00");
 }
@@ -100,8 +95,7 @@ fn racing_clients_on_two_nodes_apply_each_key_once() {
         (0..15).map(accepted).collect::<Vec<_>>()
     };
     let answers: Vec<_> = std::thread::scope(|scope| {
-        let clients: Vec<_> =
-            handles.iter().cycle().take(8).map(|house| scope.spawn(|| run(house))).collect();
+        let clients: Vec<_> = handles.iter().cycle().take(8).map(|house| scope.spawn(|| run(house))).collect();
         clients.into_iter().map(|client| client.join().unwrap()).collect()
     });
     assert!(answers.iter().all(|answer| *answer == answers[0]));
@@ -119,14 +113,9 @@ fn a_request_that_the_database_rejects_does_not_fail_its_batch() {
     ));
     let start = |house: &Handle| Request::on(&house.id).then(Command::on("walls", Action::Start));
     let submit = |request| server.service.submit(&Viewer::Operator, request);
-    let (bad, good) = server
-        .runtime
-        .block_on(async { tokio::join!(submit(start(&spoilt)), submit(start(&sound))) });
+    let (bad, good) = server.runtime.block_on(async { tokio::join!(submit(start(&spoilt)), submit(start(&sound))) });
     assert!(matches!(bad, Err(Error::Database(_))) && good.is_ok());
-    assert_eq!(
-        [&spoilt, &sound].map(|house| house.activity("walls", "status")["status"].take()),
-        ["READY", "RUNNING"]
-    );
+    assert_eq!([&spoilt, &sound].map(|house| house.activity("walls", "status")["status"].take()), ["READY", "RUNNING"]);
 }
 
 #[test]
@@ -149,32 +138,17 @@ fn a_caller_that_goes_away_does_not_cancel_its_command() {
 fn a_full_queue_sheds_what_does_not_fit() {
     let database = Database::new();
     // On one thread, every caller gets its turn before the writer does.
-    let answers =
-        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(
-            async {
-                let service = Service::open(&database.url, Clock::system()).await.unwrap();
-                let created = service
-                    .submit(
-                        &Viewer::Operator,
-                        Request::create(Arc::new(Definition::parse(HOUSE).unwrap())),
-                    )
-                    .await;
-                let sign = Request::on(created.unwrap().id()).then(Command::Sign);
-                let caller = |(service, sign): (Service, Request)| async move {
-                    service.submit(&Viewer::Operator, sign).await.err()
-                };
-                std::iter::repeat_n((service, sign), 4100)
-                    .map(caller)
-                    .collect::<JoinSet<_>>()
-                    .join_all()
-                    .await
-            },
-        );
+    let answers = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+        let service = Service::open(&database.url, Clock::system()).await.unwrap();
+        let created =
+            service.submit(&Viewer::Operator, Request::create(Arc::new(Definition::parse(HOUSE).unwrap()))).await;
+        let sign = Request::on(created.unwrap().id()).then(Command::Sign);
+        let caller =
+            |(service, sign): (Service, Request)| async move { service.submit(&Viewer::Operator, sign).await.err() };
+        std::iter::repeat_n((service, sign), 4100).map(caller).collect::<JoinSet<_>>().join_all().await
+    });
     let errors: Vec<_> = answers.into_iter().flatten().collect();
-    assert!(
-        errors.len() == 4 && errors.iter().all(|error| matches!(error, Error::Overloaded)),
-        "{errors:?}"
-    );
+    assert!(errors.len() == 4 && errors.iter().all(|error| matches!(error, Error::Overloaded)), "{errors:?}");
 }
 
 #[test]
@@ -183,18 +157,10 @@ fn an_import_is_all_or_nothing_and_happens_once() {
     let then: Time = "2020-02-03T04:05:06Z".parse().unwrap();
     let import = |viewer: &Viewer, activity: &str| {
         let request = Request::create(Arc::new(Definition::parse(HOUSE).unwrap())).signed_by_all();
-        let step =
-            Step { command: Command::on(activity, Action::Start), role: None, at: Some(then) };
-        server.runtime.block_on(
-            server.service.submit(viewer, request.source("file:1").created_at(then).then(step)),
-        )
+        let step = Step { command: Command::on(activity, Action::Start), role: None, at: Some(then) };
+        server.runtime.block_on(server.service.submit(viewer, request.source("file:1").created_at(then).then(step)))
     };
-    let found = || {
-        server
-            .runtime
-            .block_on(server.service.contract_by_source(&Viewer::Operator, "file:1"))
-            .unwrap()
-    };
+    let found = || server.runtime.block_on(server.service.contract_by_source(&Viewer::Operator, "file:1")).unwrap();
     assert!(matches!(import(&Viewer::Operator, "handover"), Err(Error::Refused(_))));
     assert!(matches!(import(&Viewer::Org("builders".into()), "walls"), Err(Error::Refused(_))));
     assert!(found().is_none());
@@ -210,11 +176,7 @@ fn a_payment_is_reversed_once_by_its_reference() {
     let server = Server::start();
     let house = server.operator().create(HOUSE);
     for (amount, reference) in [("100", "cheque"), ("30", "transfer")] {
-        house.command(
-            "recordPayment",
-            "walls",
-            json!({ "amount": amount, "reference": reference }),
-        );
+        house.command("recordPayment", "walls", json!({ "amount": amount, "reference": reference }));
     }
     let reverse = || house.attempt("reversePayment", "walls", json!({ "reference": "cheque" }));
     assert_eq!((code(&reverse()), code(&reverse())), (None, Some("NOT_FOUND")));
@@ -225,29 +187,14 @@ fn a_payment_is_reversed_once_by_its_reference() {
 fn unusable_input_is_refused_with_its_field() {
     let long = "x".repeat(5000);
     let cases = [
-        (
-            "recordPayment",
-            json!({ "amount": "1", "reference": "a\0b" }),
-            "INVALID_INPUT",
-            "reference",
-        ),
-        (
-            "recordPayment",
-            json!({ "amount": "1", "reference": long }),
-            "INVALID_INPUT",
-            "reference",
-        ),
+        ("recordPayment", json!({ "amount": "1", "reference": "a\0b" }), "INVALID_INPUT", "reference"),
+        ("recordPayment", json!({ "amount": "1", "reference": long }), "INVALID_INPUT", "reference"),
         ("startActivity", json!({ "idempotencyKey": "" }), "INVALID_INPUT", "idempotencyKey"),
         ("startActivity", json!({ "idempotencyKey": long }), "INVALID_INPUT", "idempotencyKey"),
         ("startActivity", json!({ "as": "nobody" }), "INVALID_INPUT", "as"),
         ("abortActivity", json!({ "reason": long }), "INVALID_INPUT", "reason"),
         ("reportActivity", json!({ "evidence": [1] }), "INVALID_EVIDENCE", "evidence"),
-        (
-            "reportActivity",
-            json!({ "evidence": { "photo": long.repeat(60) } }),
-            "INVALID_EVIDENCE",
-            "evidence",
-        ),
+        ("reportActivity", json!({ "evidence": { "photo": long.repeat(60) } }), "INVALID_EVIDENCE", "evidence"),
     ];
     let server = Server::start();
     let house = server.operator().create(HOUSE);
@@ -274,12 +221,10 @@ fn a_bad_definition_is_located_and_stores_nothing() {
     ];
     let server = Server::start();
     for (activities, last_line) in cases {
-        let definition = format!(
-            "pacta: 1\ncurrency: EUR\nparties: [a, b]\nby: a\nfor: b\nactivities:\n{activities}\n"
-        );
-        let payload = server
-            .operator()
-            .mutate("createContract", json!({ "definition": definition, "idempotencyKey": "k" }));
+        let definition =
+            format!("pacta: 1\ncurrency: EUR\nparties: [a, b]\nby: a\nfor: b\nactivities:\n{activities}\n");
+        let payload =
+            server.operator().mutate("createContract", json!({ "definition": definition, "idempotencyKey": "k" }));
         let error = &payload["userErrors"][0];
         assert_eq!(code(&payload), Some("INVALID_DEFINITION"), "{activities}");
         assert!((7..=last_line).contains(&error["line"].as_u64().unwrap()), "{error}");

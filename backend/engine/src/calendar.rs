@@ -6,10 +6,7 @@ mod tests;
 
 use std::fmt;
 
-use chrono::{
-    DateTime, Datelike, Days, Months, NaiveDate, NaiveDateTime, NaiveTime, Offset, TimeDelta,
-    TimeZone,
-};
+use chrono::{DateTime, Datelike, Days, Months, NaiveDate, NaiveDateTime, NaiveTime, Offset, TimeDelta, TimeZone};
 use chrono_tz::{GapInfo, Tz};
 use jiff::fmt::temporal::SpanParser;
 use rust_decimal::Decimal;
@@ -44,21 +41,16 @@ impl Period {
             return Err(format!("the period `{text}` is negative"));
         }
         let wide = |count: i64| u128::from(count.unsigned_abs());
-        let seconds = wide(span.get_hours().into()) * 3600
-            + wide(span.get_minutes()) * 60
-            + wide(span.get_seconds());
+        let seconds = wide(span.get_hours().into()) * 3600 + wide(span.get_minutes()) * 60 + wide(span.get_seconds());
         let fraction = wide(span.get_milliseconds()) * 1_000_000
             + wide(span.get_microseconds()) * 1_000
             + wide(span.get_nanoseconds());
         let period = Period {
-            months: u32::from(span.get_years().unsigned_abs()) * 12
-                + span.get_months().unsigned_abs(),
+            months: u32::from(span.get_years().unsigned_abs()) * 12 + span.get_months().unsigned_abs(),
             days: span.get_weeks().unsigned_abs() * 7 + span.get_days().unsigned_abs(),
             nanos: seconds * NANOS_PER_SECOND + fraction,
         };
-        let length = u128::from(period.months) * SECONDS_PER_YEAR / 12
-            + u128::from(period.days) * 86_400
-            + seconds;
+        let length = u128::from(period.months) * SECONDS_PER_YEAR / 12 + u128::from(period.days) * 86_400 + seconds;
         if length > MAX_YEARS * SECONDS_PER_YEAR {
             return Err(format!("the period `{text}` is longer than {MAX_YEARS} years"));
         }
@@ -84,8 +76,7 @@ impl Period {
 
     /// The time one period after `anchor`, or the end of the year 9999 if that is earlier.
     pub fn after(self, anchor: Time, zone: Tz) -> Time {
-        self.checked_after(anchor.min(END_OF_TIME), zone)
-            .map_or(END_OF_TIME, |time| time.min(END_OF_TIME))
+        self.checked_after(anchor.min(END_OF_TIME), zone).map_or(END_OF_TIME, |time| time.min(END_OF_TIME))
     }
 
     /// The time `count` periods after `anchor`, in one step so that a short month shifts no later date.
@@ -97,17 +88,11 @@ impl Period {
         let mut time = anchor;
         // An anchor in a repeated hour would not survive the trip through local time.
         if self.months > 0 || self.days > 0 {
-            let local = anchor
-                .with_timezone(&zone)
-                .naive_local()
-                .checked_add_months(Months::new(self.months))?;
+            let local = anchor.with_timezone(&zone).naive_local().checked_add_months(Months::new(self.months))?;
             time = instant_of(local.checked_add_days(Days::new(self.days.into()))?, zone);
         }
         let seconds = i64::try_from(self.nanos / NANOS_PER_SECOND).ok()?;
-        time.checked_add_signed(TimeDelta::new(
-            seconds,
-            u32::try_from(self.nanos % NANOS_PER_SECOND).ok()?,
-        )?)
+        time.checked_add_signed(TimeDelta::new(seconds, u32::try_from(self.nanos % NANOS_PER_SECOND).ok()?)?)
     }
 }
 
@@ -120,21 +105,10 @@ impl fmt::Display for Period {
             if count == 0 { String::new() } else { format!("{count}{unit}") }
         };
         let months = u128::from(self.months);
-        write!(
-            f,
-            "P{}{}{}",
-            part(months / 12, 'Y'),
-            part(months % 12, 'M'),
-            part(self.days.into(), 'D')
-        )?;
+        write!(f, "P{}{}{}", part(months / 12, 'Y'), part(months % 12, 'M'), part(self.days.into(), 'D'))?;
         let minute = 60 * NANOS_PER_SECOND;
         if self.nanos > 0 {
-            write!(
-                f,
-                "T{}{}",
-                part(self.nanos / minute / 60, 'H'),
-                part(self.nanos / minute % 60, 'M')
-            )?;
+            write!(f, "T{}{}", part(self.nanos / minute / 60, 'H'), part(self.nanos / minute % 60, 'M'))?;
         }
         match (self.nanos % minute).cast_signed() {
             0 => Ok(()),
@@ -164,10 +138,8 @@ pub fn month_end(date: NaiveDate) -> NaiveDate {
 
 /// A repeated local time means the first. A skipped one keeps the earlier offset, which moves it on by the gap.
 fn instant_of(local: NaiveDateTime, zone: Tz) -> Time {
-    let offset = zone
-        .offset_from_local_datetime(&local)
-        .earliest()
-        .or_else(|| Some(GapInfo::new(&local, &zone)?.begin?.1));
+    let offset =
+        zone.offset_from_local_datetime(&local).earliest().or_else(|| Some(GapInfo::new(&local, &zone)?.begin?.1));
     let utc = offset.and_then(|offset| local.checked_sub_offset(offset.fix())).unwrap_or(local);
     utc.and_utc().min(END_OF_TIME)
 }

@@ -21,42 +21,79 @@ pub enum Actor {
 pub enum Command {
     Sign,
     /// A command about one activity.
-    On { activity: Name, action: Action },
+    On {
+        activity: Name,
+        action: Action,
+    },
     /// Fires the timers that are due. Every other command does that first, too.
     Tick,
     /// Proposes an amendment, given as YAML or JSON text, and agrees to it for the proposer.
-    ProposeAmendment { text: String },
-    AgreeToAmendment { number: u32 },
-    DeclineAmendment { number: u32 },
+    ProposeAmendment {
+        text: String,
+    },
+    AgreeToAmendment {
+        number: u32,
+    },
+    DeclineAmendment {
+        number: u32,
+    },
     /// Tells this contract which milestones an activity that was released to it now holds.
-    Observe { contract: Name, activity: Name, holds: Milestones },
+    Observe {
+        contract: Name,
+        activity: Name,
+        holds: Milestones,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {
     Start,
-    Report { evidence: Record, complete: bool, cost: Option<Decimal> },
-    Abort { reason: Option<String> },
-    Fault { reason: Option<String> },
-    Reject { reason: Option<String> },
+    Report {
+        evidence: Record,
+        complete: bool,
+        cost: Option<Decimal>,
+    },
+    Abort {
+        reason: Option<String>,
+    },
+    Fault {
+        reason: Option<String>,
+    },
+    Reject {
+        reason: Option<String>,
+    },
     Choose,
-    Reexecute { through: Option<Name> },
+    Reexecute {
+        through: Option<Name>,
+    },
     Compensate,
-    ReportCompensation { ok: bool, cost: Option<Decimal> },
+    ReportCompensation {
+        ok: bool,
+        cost: Option<Decimal>,
+    },
     Forget,
     Escalate,
     WeakCommit,
     StrongCommit,
-    Close { inside: bool },
+    Close {
+        inside: bool,
+    },
     Pay(Transfer),
     Refund(Transfer),
     /// A contract keeps no list of its payments, so that its size does not grow with its history. The
     /// caller finds `amount` with [`crate::history::standing_payment`]; `None` is refused as not found.
-    ReversePayment { reference: String, amount: Option<Decimal> },
-    ReleaseRetention { amount: Decimal },
+    ReversePayment {
+        reference: String,
+        amount: Option<Decimal>,
+    },
+    ReleaseRetention {
+        amount: Decimal,
+    },
     /// Lets another contract depend on this activity.
-    ReleaseResult { to: Name },
+    ReleaseResult {
+        to: Name,
+    },
 }
 
 /// Money that moved.

@@ -30,8 +30,7 @@ impl Currency {
 
     /// Rounds half away from zero, to exactly the currency's number of decimals.
     pub fn round(self, amount: Decimal) -> Decimal {
-        let mut rounded = amount
-            .round_dp_with_strategy(self.minor_units(), RoundingStrategy::MidpointAwayFromZero);
+        let mut rounded = amount.round_dp_with_strategy(self.minor_units(), RoundingStrategy::MidpointAwayFromZero);
         rounded.rescale(self.minor_units());
         if rounded.is_zero() {
             rounded.set_sign_positive(true);
@@ -59,8 +58,7 @@ pub fn allocate(currency: Currency, total: Decimal, weights: &[Decimal]) -> Vec<
         *first = 1;
     }
     let sum = weights.iter().sum();
-    let mut parts: Vec<(u128, u128)> =
-        weights.iter().map(|&weight| share(units, weight, sum)).collect();
+    let mut parts: Vec<(u128, u128)> = weights.iter().map(|&weight| share(units, weight, sum)).collect();
     let spare = units - parts.iter().map(|(part, _)| part).sum::<u128>();
     let mut by_remainder: Vec<_> = parts.iter_mut().collect();
     by_remainder.sort_by_key(|(_, remainder)| Reverse(*remainder));
@@ -68,10 +66,7 @@ pub fn allocate(currency: Currency, total: Decimal, weights: &[Decimal]) -> Vec<
         *part += 1;
     }
     let sign = total.mantissa().signum();
-    parts
-        .iter()
-        .map(|&(part, _)| Decimal::from_i128_with_scale(sign * part.cast_signed(), total.scale()))
-        .collect()
+    parts.iter().map(|&(part, _)| Decimal::from_i128_with_scale(sign * part.cast_signed(), total.scale())).collect()
 }
 
 /// The weights as integers at the finest common scale at which their sum leaves a bit to spare.
@@ -80,8 +75,7 @@ fn whole_weights(weights: &[Decimal]) -> Vec<u128> {
         let mut sum = 0_i128;
         let whole = |weight: &Decimal| {
             let weight = weight.round_dp(scale).max(Decimal::ZERO);
-            let whole =
-                weight.mantissa().checked_mul(10_i128.pow(scale.saturating_sub(weight.scale())))?;
+            let whole = weight.mantissa().checked_mul(10_i128.pow(scale.saturating_sub(weight.scale())))?;
             sum = sum.checked_add(whole)?;
             Some(whole.unsigned_abs())
         };
@@ -140,8 +134,7 @@ impl Serialize for Currency {
 impl<'de> Deserialize<'de> for Currency {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let code = String::deserialize(deserializer)?;
-        Currency::parse(&code)
-            .ok_or_else(|| de::Error::custom(format!("`{code}` is not an ISO 4217 currency code")))
+        Currency::parse(&code).ok_or_else(|| de::Error::custom(format!("`{code}` is not an ISO 4217 currency code")))
     }
 }
 
@@ -159,10 +152,7 @@ mod tests {
             ("JPY", "999.5", "1000"),
             ("KWD", "1.0005", "1.001"),
         ] {
-            assert_eq!(
-                Currency::parse(code).unwrap().round(amount.parse().unwrap()).to_string(),
-                expected
-            );
+            assert_eq!(Currency::parse(code).unwrap().round(amount.parse().unwrap()).to_string(), expected);
         }
         assert_eq!(MAX_AMOUNT, Decimal::from(10_u64.pow(15)));
     }
@@ -175,24 +165,12 @@ mod tests {
             ("0.10", "33.3 33.3 33.4", "0.03 0.03 0.04"),
             ("5", "0 0", "5.00 0.00"),
             ("5", "", ""),
-            (
-                "1000000000000000",
-                "1000000000000000 0.0000000000000000000000000001",
-                "1000000000000000.00 0.00",
-            ),
-            (
-                "1000000000000000",
-                "1.000000000000000000000000000 2",
-                "333333333333333.33 666666666666666.67",
-            ),
+            ("1000000000000000", "1000000000000000 0.0000000000000000000000000001", "1000000000000000.00 0.00"),
+            ("1000000000000000", "1.000000000000000000000000000 2", "333333333333333.33 666666666666666.67"),
         ] {
-            let weights: Vec<Decimal> =
-                weights.split_whitespace().map(|weight| weight.parse().unwrap()).collect();
+            let weights: Vec<Decimal> = weights.split_whitespace().map(|weight| weight.parse().unwrap()).collect();
             let parts = allocate(Currency::parse("EUR").unwrap(), total.parse().unwrap(), &weights);
-            assert_eq!(
-                parts.iter().map(Decimal::to_string).collect::<Vec<_>>().join(" "),
-                expected
-            );
+            assert_eq!(parts.iter().map(Decimal::to_string).collect::<Vec<_>>().join(" "), expected);
         }
     }
 }

@@ -61,8 +61,7 @@ impl std::error::Error for Diagnostics {}
 /// Users' text as a message shows it: in backticks, on one line, and cut short if it is long.
 pub(crate) fn quote(text: &str) -> String {
     const SHOWN: usize = 60;
-    let shown: String =
-        text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let shown: String = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
     let rest = if text.chars().nth(SHOWN).is_some() { "…" } else { "" };
     format!("`{shown}{rest}`")
 }

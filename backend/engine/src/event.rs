@@ -25,7 +25,10 @@ pub struct Event {
 #[serde(rename_all = "snake_case")]
 pub enum Cause {
     /// A command did this, given by these parties.
-    Command { name: Name, by: Vec<Name> },
+    Command {
+        name: Name,
+        by: Vec<Name>,
+    },
     /// The rule at this index did.
     Rule(usize),
     /// A handler step of this activity's incident did.
@@ -39,84 +42,181 @@ pub enum Cause {
 #[serde(rename_all = "snake_case")]
 pub enum Fact {
     /// The first event of every contract.
-    Created { definition: SharedDefinition },
-    Signed { role: Name },
+    Created {
+        definition: SharedDefinition,
+    },
+    Signed {
+        role: Name,
+    },
     /// The last party has signed.
     Activated,
 
     /// A change of status that no other fact implies.
-    StatusChanged { to: Status },
+    StatusChanged {
+        to: Status,
+    },
     /// An attempt began. The activity is `RUNNING`.
-    Started { attempt: u32 },
+    Started {
+        attempt: u32,
+    },
     /// What a termination was judged on. `Judged` follows.
-    Reported { evidence: Record, complete: bool },
+    Reported {
+        evidence: Record,
+        complete: bool,
+    },
     /// The st-predicate of this revision of the contract made the activity `SUCCEEDED` or `FAILED`.
-    Judged { accepted: bool, revision: u32, predicate: Option<String> },
+    Judged {
+        accepted: bool,
+        revision: u32,
+        predicate: Option<String>,
+    },
     /// The activity is `FAILED`, `ABORTED` or `FAULTED` for a reason that no st-predicate can change.
-    Broke { to: Status, reason: Option<String> },
+    Broke {
+        to: Status,
+        reason: Option<String>,
+    },
     /// A composite that stopped early is a complete success by `accept_partial`.
     AcceptedInPart,
     /// The activity is `SUCCEEDED`, because this handler activity did its work.
-    Replaced { by: Name },
-    CostReported { amount: Decimal },
+    Replaced {
+        by: Name,
+    },
+    CostReported {
+        amount: Decimal,
+    },
     /// To be executed again, with its effects standing. The activity is `REOPENED`.
     Reopened,
     /// To be executed from nothing: its points and tranches are cleared.
-    StartedOver { to: Status, counted: bool },
+    StartedOver {
+        to: Status,
+        counted: bool,
+    },
     /// A composite's insides are cancelled, or may go on.
-    Halted { halted: bool },
+    Halted {
+        halted: bool,
+    },
     /// An operator of one of this activity's ce-predicates took these options, or is open again.
-    Selected { slot: Slot, operator: u32, options: Option<Vec<u32>> },
+    Selected {
+        slot: Slot,
+        operator: u32,
+        options: Option<Vec<u32>>,
+    },
 
     /// The activity is to be undone once all that it precedes has been.
-    UndoOrdered { method: UndoMethod, ending: Status },
+    UndoOrdered {
+        method: UndoMethod,
+        ending: Status,
+    },
     /// The activity is `COMPENSATING`.
     UndoBegan,
     /// The order is void, and what stands stays.
     UndoLifted,
-    ForgetRequested { by: Name },
+    ForgetRequested {
+        by: Name,
+    },
     /// A handler activity is wanted, or no longer is.
-    Called { called: bool },
+    Called {
+        called: bool,
+    },
 
-    IncidentOpened { kind: IncidentKind },
-    StepBegan { side: Side, index: u32, step: String },
+    IncidentOpened {
+        kind: IncidentKind,
+    },
+    StepBegan {
+        side: Side,
+        index: u32,
+        step: String,
+    },
     /// A step did not apply, or did not work.
-    StepPassed { side: Side, index: u32, step: String, reason: String },
+    StepPassed {
+        side: Side,
+        index: u32,
+        step: String,
+        reason: String,
+    },
     /// The steps ran out, and there is no composite above that could take the incident.
     IncidentStranded,
-    IncidentEnded { outcome: IncidentOutcome },
+    IncidentEnded {
+        outcome: IncidentOutcome,
+    },
 
-    Committed { level: Commitment },
-    Closed { closure: Closure },
+    Committed {
+        level: Commitment,
+    },
+    Closed {
+        closure: Closure,
+    },
     /// A point that no other fact implies: `overdue`, or a commit relative to an ancestor.
-    Reached { milestone: Milestone, relative_to: Option<Name> },
+    Reached {
+        milestone: Milestone,
+        relative_to: Option<Name>,
+    },
 
-    TimerSet { timer: TimerKind, due: Time },
-    TimerCleared { timer: TimerKind },
-    TimerFired { timer: TimerKind },
+    TimerSet {
+        timer: TimerKind,
+        due: Time,
+    },
+    TimerCleared {
+        timer: TimerKind,
+    },
+    TimerFired {
+        timer: TimerKind,
+    },
     /// An `auto` command is held up and runs as soon as it can, or has stopped waiting.
-    AutoWaiting { command: AutoCommand, waiting: bool },
+    AutoWaiting {
+        command: AutoCommand,
+        waiting: bool,
+    },
     /// An action of a rule, or an `auto` command, was refused.
-    ActionRefused { action: String, refusal: Refusal },
+    ActionRefused {
+        action: String,
+        refusal: Refusal,
+    },
 
-    PriceSet { price: Option<Decimal> },
+    PriceSet {
+        price: Option<Decimal>,
+    },
     /// A tranche's points have all been reached. Its amount follows as `Money`.
-    TrancheEnabled { index: u32 },
+    TrancheEnabled {
+        index: u32,
+    },
     /// Retention's `until` has been reached.
     RetentionEnded,
     /// One balanced ledger entry.
     Money(Movement),
 
-    TermsSet { terms: Record },
+    TermsSet {
+        terms: Record,
+    },
     /// `joining` pairs each role that it adds with its organisation.
-    AmendmentProposed { number: u32, text: String, needs: Vec<Name>, joining: Vec<(Name, Name)> },
-    AmendmentAgreed { number: u32, role: Name },
-    AmendmentDeclined { number: u32, role: Name },
+    AmendmentProposed {
+        number: u32,
+        text: String,
+        needs: Vec<Name>,
+        joining: Vec<(Name, Name)>,
+    },
+    AmendmentAgreed {
+        number: u32,
+        role: Name,
+    },
+    AmendmentDeclined {
+        number: u32,
+        role: Name,
+    },
     /// An agreed amendment took effect, and this is the whole new definition.
-    Amended { number: u32, definition: SharedDefinition },
+    Amended {
+        number: u32,
+        definition: SharedDefinition,
+    },
 
-    ResultReleased { to: Name },
-    ResultObserved { contract: Name, source: Name, holds: Milestones },
+    ResultReleased {
+        to: Name,
+    },
+    ResultObserved {
+        contract: Name,
+        source: Name,
+        holds: Milestones,
+    },
 }
 
 words! {
@@ -165,7 +265,10 @@ pub enum TimerKind {
     /// The end of `compensation.within`, which points relative to an ancestor wait for.
     CompensationWindow,
     /// A rule's `after`. The serial tells apart firings that wait at the same time.
-    Rule { index: usize, serial: u64 },
+    Rule {
+        index: usize,
+        serial: u64,
+    },
     Auto(AutoCommand),
 }
 

@@ -65,7 +65,9 @@ impl Attempt {
 
     fn note(&mut self, fact: &Fact, at: Time) {
         match fact {
-            Fact::Reported { evidence, complete } => (self.evidence, self.complete) = (Some(evidence.clone()), *complete),
+            Fact::Reported { evidence, complete } => {
+                (self.evidence, self.complete) = (Some(evidence.clone()), *complete)
+            }
             Fact::CostReported { amount } => self.cost += amount,
             Fact::Judged { accepted, revision, predicate } => {
                 (self.revision, self.predicate) = (Some(*revision), predicate.clone());

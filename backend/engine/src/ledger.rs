@@ -43,7 +43,11 @@ impl Movement {
         [(&self.payer, payer), (&self.payee, payee)]
             .into_iter()
             .flat_map(|(party, (debit, credit))| {
-                [(debit, amount), (credit, -amount)].map(|(account, amount)| Posting { party: party.clone(), account, amount })
+                [(debit, amount), (credit, -amount)].map(|(account, amount)| Posting {
+                    party: party.clone(),
+                    account,
+                    amount,
+                })
             })
             .collect()
     }

@@ -41,9 +41,7 @@ pub use ledger::{LedgerAccount, Posting};
 pub use point::{Milestone, Milestones, Point};
 pub use query::{Instalment, Ordering, TreeComparison, TreeKind, TreeNode};
 pub use refusal::{Refusal, RefusalCode};
-pub use state::{
-    Account, Contract, EnabledTranche, Ending, Incident, IncidentPhase, Proposal, Run, Snapshot, Undo,
-};
+pub use state::{Account, Contract, EnabledTranche, Ending, Incident, IncidentPhase, Proposal, Run, Snapshot, Undo};
 pub use status::{Closure, Commitment, ContractStatus, IncidentKind, Side, Status};
 pub use value::{Record, Value};
 

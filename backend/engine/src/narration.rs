@@ -1,6 +1,8 @@
 //! Events in plain words, for stories and timelines.
 
-use crate::{AutoCommand, Commitment, Fact, IncidentOutcome, Milestone, Movement, MovementKind, Status, TimerKind, UndoMethod};
+use crate::{
+    AutoCommand, Commitment, Fact, IncidentOutcome, Milestone, Movement, MovementKind, Status, TimerKind, UndoMethod,
+};
 
 impl Fact {
     /// What happened to the event's activity, as the rest of a sentence that begins with its name.
@@ -19,7 +21,9 @@ impl Fact {
                 format!("was reported {extent}{evidence}")
             }
             Self::Judged { accepted: true, .. } => "succeeded".into(),
-            Self::Judged { predicate, .. } => format!("failed: `{}` does not hold", predicate.as_deref().unwrap_or("accept")),
+            Self::Judged { predicate, .. } => {
+                format!("failed: `{}` does not hold", predicate.as_deref().unwrap_or("accept"))
+            }
             Self::Broke { to, reason: None } => status_change(*to).into(),
             Self::Broke { to, reason: Some(reason) } => format!("{}: {reason}", status_change(*to)),
             Self::AcceptedInPart => "succeeded with the part that stands".into(),
@@ -41,19 +45,27 @@ impl Fact {
             Self::StepBegan { side, step, .. } => format!("is at the {side} handler step `{step}`"),
             Self::StepPassed { side, step, reason, .. } => format!("passed the {side} handler step `{step}`: {reason}"),
             Self::IncidentStranded => "has no handler step left, so its incident stays open".into(),
-            Self::IncidentEnded { outcome: IncidentOutcome::Exhausted } => "has no handler step left, so its incident moves up".into(),
+            Self::IncidentEnded { outcome: IncidentOutcome::Exhausted } => {
+                "has no handler step left, so its incident moves up".into()
+            }
             Self::IncidentEnded { .. } => "has no incident any more".into(),
             Self::Committed { level: Commitment::Strong } => "was strongly committed".into(),
             Self::Committed { .. } => "was weakly committed".into(),
             Self::Closed { closure } => format!("was closed as {closure}"),
             Self::Reached { milestone: Milestone::Overdue, .. } => "is overdue".into(),
-            Self::Reached { milestone, relative_to } => format!("reached {milestone}@{}", relative_to.as_deref().unwrap_or_default()),
-            Self::TimerSet { timer, due } => format!("has {} at {}", timer_name(*timer), due.format("%Y-%m-%d %H:%M UTC")),
+            Self::Reached { milestone, relative_to } => {
+                format!("reached {milestone}@{}", relative_to.as_deref().unwrap_or_default())
+            }
+            Self::TimerSet { timer, due } => {
+                format!("has {} at {}", timer_name(*timer), due.format("%Y-%m-%d %H:%M UTC"))
+            }
             Self::TimerCleared { timer } => format!("no longer has {}", timer_name(*timer)),
             Self::TimerFired { timer } => format!("came to {}", timer_name(*timer)),
             Self::AutoWaiting { command, waiting: true } => format!("waits until `{command}` is possible"),
             Self::AutoWaiting { command, waiting: false } => format!("no longer waits for `{command}`"),
-            Self::ActionRefused { action, refusal } if refusal.mentions.is_some() => format!("refused `{action}`: {}", refusal.code),
+            Self::ActionRefused { action, refusal } if refusal.mentions.is_some() => {
+                format!("refused `{action}`: {}", refusal.code)
+            }
             Self::ActionRefused { action, refusal } => format!("refused `{action}`: {refusal}"),
             Self::PriceSet { price: Some(price) } => format!("is priced at {price}"),
             Self::PriceSet { price: None } => "has no price yet".into(),
@@ -61,7 +73,9 @@ impl Fact {
             Self::RetentionEnded => "reached the end of its retention".into(),
             Self::Money(movement) => money(movement),
             Self::TermsSet { terms } => format!("has new terms: {terms}"),
-            Self::AmendmentProposed { number, needs, .. } => format!("has amendment {number} proposed, for {}", needs.join(", ")),
+            Self::AmendmentProposed { number, needs, .. } => {
+                format!("has amendment {number} proposed, for {}", needs.join(", "))
+            }
             Self::AmendmentAgreed { number, role } => format!("has {role}'s agreement to amendment {number}"),
             Self::AmendmentDeclined { number, role } => format!("had amendment {number} declined by {role}"),
             Self::Amended { number, .. } => format!("was changed by amendment {number}"),

@@ -59,8 +59,7 @@ impl Record {
 
     /// Reads a JSON object, keeping every digit of its numbers.
     pub fn from_json(json: &str) -> Result<Record, String> {
-        let raw: &RawValue =
-            serde_json::from_str(json).map_err(|error| format!("not valid JSON: {error}"))?;
+        let raw: &RawValue = serde_json::from_str(json).map_err(|error| format!("not valid JSON: {error}"))?;
         into_record(read(raw, "", 0)?)
     }
 
@@ -102,11 +101,7 @@ pub(crate) fn exact_number(text: &str) -> Option<Decimal> {
         let mantissa: i128 = format!("{whole}{fraction}").parse().ok()?;
         let scale = i64::try_from(fraction.len()).ok()? - exponent;
         let shift = 10_i128.checked_pow(u32::try_from((-scale).max(0)).ok()?)?;
-        Decimal::try_from_i128_with_scale(
-            mantissa.checked_mul(shift)?,
-            u32::try_from(scale.max(0)).ok()?,
-        )
-        .ok()
+        Decimal::try_from_i128_with_scale(mantissa.checked_mul(shift)?, u32::try_from(scale.max(0)).ok()?).ok()
     };
     build(fraction).or_else(|| build(fraction.trim_end_matches('0')))
 }
@@ -123,16 +118,10 @@ fn read(raw: &RawValue, path: &str, depth: usize) -> Result<Value, String> {
     let invalid = |error: serde_json::Error| format!("{} is not valid JSON: {error}", place(path));
     match json.as_bytes().first() {
         Some(b'{') => {
-            let fields: BTreeMap<String, &RawValue> =
-                serde_json::from_str(json).map_err(invalid)?;
+            let fields: BTreeMap<String, &RawValue> = serde_json::from_str(json).map_err(invalid)?;
             map_of(fields, path, depth, read)
         }
-        Some(b'[') => list_of(
-            serde_json::from_str::<Vec<&RawValue>>(json).map_err(invalid)?,
-            path,
-            depth,
-            read,
-        ),
+        Some(b'[') => list_of(serde_json::from_str::<Vec<&RawValue>>(json).map_err(invalid)?, path, depth, read),
         Some(b'"') => serde_json::from_str(json).map(Value::Text).map_err(invalid),
         Some(b't' | b'f') => Ok(Value::Bool(json == "true")),
         Some(b'n') => Ok(Value::Null),
@@ -164,19 +153,13 @@ fn map_of<T>(
     let depth = deeper(path, depth)?;
     let field = |(name, json): (String, T)| {
         // Only the start of a path is kept, so that long names cost nothing per field below them.
-        let path =
-            if path.is_empty() { format!("{name:.80}") } else { format!("{path:.200}.{name:.80}") };
+        let path = if path.is_empty() { format!("{name:.80}") } else { format!("{path:.200}.{name:.80}") };
         Ok((name, read(json, &path, depth)?))
     };
     fields.into_iter().map(field).collect::<Result<Record, String>>().map(Value::Map)
 }
 
-fn list_of<T>(
-    items: impl IntoIterator<Item = T>,
-    path: &str,
-    depth: usize,
-    read: Read<T>,
-) -> Result<Value, String> {
+fn list_of<T>(items: impl IntoIterator<Item = T>, path: &str, depth: usize, read: Read<T>) -> Result<Value, String> {
     let depth = deeper(path, depth)?;
     let item = |(index, json)| read(json, &format!("{path}[{index}]"), depth);
     items.into_iter().enumerate().map(item).collect::<Result<_, _>>().map(Value::List)
@@ -184,10 +167,7 @@ fn list_of<T>(
 
 fn number_of(text: &str, path: &str) -> Result<Value, String> {
     exact_number(text).map(Value::Number).ok_or_else(|| {
-        format!(
-            "{} is a number that does not fit in 28 digits; round it or send it as text",
-            place(path)
-        )
+        format!("{} is a number that does not fit in 28 digits; round it or send it as text", place(path))
     })
 }
 
@@ -220,9 +200,9 @@ impl Serialize for Value {
         match self {
             Value::Null => serializer.serialize_unit(),
             Value::Bool(flag) => serializer.serialize_bool(*flag),
-            Value::Number(number) => RawValue::from_string(number.to_string())
-                .map_err(ser::Error::custom)?
-                .serialize(serializer),
+            Value::Number(number) => {
+                RawValue::from_string(number.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
+            }
             Value::Text(text) => serializer.serialize_str(text),
             Value::List(items) => serializer.collect_seq(items),
             Value::Map(record) => record.serialize(serializer),
@@ -283,45 +263,29 @@ mod tests {
             (".-5", None),
             ("", None),
         ] {
-            assert_eq!(
-                exact_number(text).map(|number| number.to_string()).as_deref(),
-                expected,
-                "{text}"
-            );
+            assert_eq!(exact_number(text).map(|number| number.to_string()).as_deref(), expected, "{text}");
         }
     }
 
     #[test]
     fn floats_convert_by_their_shortest_text() {
         let json = serde_json::json!({"a": 0.1, "b": [1e21, 3]});
-        assert_eq!(
-            Record::from_serde(&json).unwrap().to_json(),
-            r#"{"a":0.1,"b":[1000000000000000000000,3]}"#
-        );
+        assert_eq!(Record::from_serde(&json).unwrap().to_json(), r#"{"a":0.1,"b":[1000000000000000000000,3]}"#);
         assert_eq!(Record::from_serde(&json).unwrap().to_serde(), json);
     }
 
     #[test]
     fn errors_name_the_field() {
         let deep = format!(r#"{{"a":{}{}}}"#, "[".repeat(32), "]".repeat(32));
-        for (json, expected) in
-            [(r#"{"a":{"b":[1,1e99]}}"#, "`a.b[1]`"), (&deep, "32 levels"), ("[]", "JSON object")]
-        {
+        for (json, expected) in [(r#"{"a":{"b":[1,1e99]}}"#, "`a.b[1]`"), (&deep, "32 levels"), ("[]", "JSON object")] {
             assert!(Record::from_json(json).unwrap_err().contains(expected), "{json}");
-            assert!(
-                Record::from_serde(&serde_json::from_str(json).unwrap())
-                    .unwrap_err()
-                    .contains(expected)
-            );
+            assert!(Record::from_serde(&serde_json::from_str(json).unwrap()).unwrap_err().contains(expected));
         }
     }
 
     #[test]
     fn merging_prefers_the_newer_field() {
         let record = |json| Record::from_json(json).unwrap();
-        assert_eq!(
-            record(r#"{"a":1,"b":1}"#).merged(&record(r#"{"b":2}"#)),
-            record(r#"{"a":1,"b":2}"#)
-        );
+        assert_eq!(record(r#"{"a":1,"b":1}"#).merged(&record(r#"{"b":2}"#)), record(r#"{"a":1,"b":2}"#));
     }
 }

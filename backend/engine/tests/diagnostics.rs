@@ -12,8 +12,7 @@ const HEADER: &str = "pacta: 1\ncurrency: EUR\nparties: [client, firm]\nby: firm
 fn check(cases: &str, parse: impl Fn(&str) -> Option<Diagnostics>) {
     let mut wrong = Vec::new();
     for case in cases.replace('\r', "").split("\n\n") {
-        let (expected, text): (Vec<_>, Vec<_>) =
-            case.lines().partition(|line| line.starts_with("=> "));
+        let (expected, text): (Vec<_>, Vec<_>) = case.lines().partition(|line| line.starts_with("=> "));
         let text = text.join("\n") + "\n";
         let faults = parse(&text).map(|faults| faults.0).unwrap_or_default();
         let found: Vec<_> = faults.iter().map(|fault| format!("=> {fault}")).collect();
@@ -31,9 +30,7 @@ fn faults_in_the_text_and_the_header() {
 
 #[test]
 fn faults_in_a_contract() {
-    check(include_str!("diagnostics/contracts.txt"), |text| {
-        Definition::parse(&format!("{text}{HEADER}")).err()
-    });
+    check(include_str!("diagnostics/contracts.txt"), |text| Definition::parse(&format!("{text}{HEADER}")).err());
 }
 
 #[test]
@@ -48,11 +45,8 @@ fn faults_in_a_scenario() {
 
 #[test]
 fn at_most_fifty_are_reported() {
-    let activities: String =
-        (0..80).map(|index| format!("- {{id: a{index}, prise: 1}}\n")).collect();
-    let faults = Definition::parse(&format!("activities:\n{activities}{HEADER}"))
-        .err()
-        .map(|faults| faults.0);
+    let activities: String = (0..80).map(|index| format!("- {{id: a{index}, prise: 1}}\n")).collect();
+    let faults = Definition::parse(&format!("activities:\n{activities}{HEADER}")).err().map(|faults| faults.0);
     let lines: Vec<_> = faults.iter().flatten().map(|fault| fault.location.line).collect();
     assert_eq!(lines, (2..52).collect::<Vec<_>>());
 }

@@ -5,8 +5,7 @@ use pacta_engine::definition::{Condition, Deadline, PaymentDue, RuleAction, Tran
 use pacta_engine::scenario::{Scenario, StepKind, Wait};
 use pacta_engine::{Action, Activity, Closure, Command, Definition, Milestone};
 
-const HEADER: &str =
-    "pacta: 1\ncurrency: eur\nparties: [client, firm, sub]\nby: firm\nfor: client\n";
+const HEADER: &str = "pacta: 1\ncurrency: eur\nparties: [client, firm, sub]\nby: firm\nfor: client\n";
 
 fn compile(body: &str) -> Definition {
     Definition::parse(&format!("{HEADER}{body}")).unwrap_or_else(|faults| panic!("{faults}"))
@@ -36,13 +35,8 @@ fn parties_and_currencies_are_inherited() {
         ("back", "firm sub JPY 2 0"),
         ("self", "firm firm EUR 1 0"),
     ] {
-        let Activity { performer, client, currency, depth, inside_count, .. } =
-            activity(&definition, name);
-        assert_eq!(
-            format!("{performer} {client} {currency} {depth} {inside_count}"),
-            expected,
-            "{name}"
-        );
+        let Activity { performer, client, currency, depth, inside_count, .. } = activity(&definition, name);
+        assert_eq!(format!("{performer} {client} {currency} {depth} {inside_count}"), expected, "{name}");
     }
 }
 
@@ -51,69 +45,43 @@ fn a_composition_starts_as_the_file_says_or_implies() {
     for (body, expected) in [
         ("activities: [{id: 1.10}, {id: 007}, {id: no}]", "{sequence: [1.10, 007, no]}"),
         ("activities: [{id: h}, {id: a, compensation: {with: h}}, {id: b}]", "{sequence: [a, b]}"),
-        (
-            "activities: [{id: h}, {id: a, compensation: {with: h}, next: b}, {id: b}, {id: idle}]",
-            "a",
-        ),
+        ("activities: [{id: h}, {id: a, compensation: {with: h}, next: b}, {id: b}, {id: idle}]", "a"),
         ("start: {first: [{all: a}, a]}\nactivities: {id: a}", "{first: [{all: [a]}, a]}"),
         (
             "start: {of: [a], keep_rest: TRUE, at_least: 1}\nactivities: {id: a}",
             "{at_least: 1, of: [a], keep_rest: true}",
         ),
-        (
-            "start: {else: b, if: cost > 1, then: a}\nactivities: [{id: a}, {id: b}]",
-            "{if: cost > 1, then: a, else: b}",
-        ),
+        ("start: {else: b, if: cost > 1, then: a}\nactivities: [{id: a}, {id: b}]", "{if: cost > 1, then: a, else: b}"),
     ] {
         let definition = compile(body);
         let start = definition.root().start.unwrap();
         assert_eq!(definition.flow_text(start), expected);
         for (ordinal, flow) in definition.operands_within(start).enumerate() {
-            assert_eq!(
-                (flow.index() - start.index(), definition[flow].ordinal as usize),
-                (ordinal, ordinal)
-            );
+            assert_eq!((flow.index() - start.index(), definition[flow].ordinal as usize), (ordinal, ordinal));
         }
     }
 }
 
 #[test]
 fn amounts_read_the_same_in_block_and_flow_style() {
-    for spelling in [
-        "1800.5",
-        "'1800.50'",
-        "1,800.50",
-        "1.800,50",
-        "1800,50",
-        "1 800.50",
-        "1_800.50",
-        "1.8005e3",
-    ] {
-        for body in [
-            format!("activities:\n- id: a\n  price: {spelling}"),
-            format!("activities: {{price: {spelling}, id: a}}"),
-        ] {
+    for spelling in ["1800.5", "'1800.50'", "1,800.50", "1.800,50", "1800,50", "1 800.50", "1_800.50", "1.8005e3"] {
+        for body in
+            [format!("activities:\n- id: a\n  price: {spelling}"), format!("activities: {{price: {spelling}, id: a}}")]
+        {
             let price = activity(&compile(&body), "a").price.as_ref().unwrap().as_constant();
             assert_eq!(price, "1800.50".parse().ok(), "{body}");
         }
     }
     assert_eq!(
-        activity(&compile("activities: {id: a, currency: KWD, price: 1.800}"), "a")
-            .price
-            .as_ref()
-            .unwrap()
-            .source(),
+        activity(&compile("activities: {id: a, currency: KWD, price: 1.800}"), "a").price.as_ref().unwrap().source(),
         "1.800"
     );
 }
 
 #[test]
 fn terms_keep_their_kind() {
-    let definition = compile(
-        "terms: {a: 1,800.50, b: '2', c: 007, d: no, e: True, f: ~, g: [1,2], h: 2027-01-31}",
-    );
-    let expected =
-        r#"{"a":1800.50,"b":"2","c":"007","d":"no","e":true,"f":null,"g":[1,2],"h":"2027-01-31"}"#;
+    let definition = compile("terms: {a: 1,800.50, b: '2', c: 007, d: no, e: True, f: ~, g: [1,2], h: 2027-01-31}");
+    let expected = r#"{"a":1800.50,"b":"2","c":"007","d":"no","e":true,"f":null,"g":[1,2],"h":"2027-01-31"}"#;
     assert_eq!(definition.terms.to_json(), expected);
 }
 
@@ -130,28 +98,17 @@ activities:
 rules: {when: b.overdue, do: [{charge: {amount: -1.00}}, {reexecute: {activity: 1.2, through: b}}]}",
     );
     let (first, second) = (activity(&definition, "1.2"), activity(&definition, "b"));
-    let points = |activity: &Activity| {
-        activity.payments[0].at.iter().map(|at| at.text(&definition)).collect::<Vec<_>>()
-    };
+    let points =
+        |activity: &Activity| activity.payments[0].at.iter().map(|at| at.text(&definition)).collect::<Vec<_>>();
     assert_eq!(points(first), ["1.2.success", "1.2.weak_commit"]);
     assert_eq!(points(second), ["1.2.weak_commit@contract", "contract.signed", "b.paid"]);
-    let foreign = Condition::Foreign {
-        contract: "other".into(),
-        activity: "a.b".into(),
-        milestone: Milestone::Close,
-    };
+    let foreign = Condition::Foreign { contract: "other".into(), activity: "a.b".into(), milestone: Milestone::Close };
     assert_eq!(first.requires.start, [foreign]);
     assert!(matches!(first.due, Some(Deadline::EndOf(date)) if date.to_string() == "2027-03-01"));
-    assert!(
-        matches!(second.due, Some(Deadline::At(time)) if time.to_string() == "2027-03-01 09:00:00 UTC")
-    );
-    assert!(
-        matches!(second.payments[0].size, TrancheSize::Share(share) if Ok(share) == "0.125".parse())
-    );
+    assert!(matches!(second.due, Some(Deadline::At(time)) if time.to_string() == "2027-03-01 09:00:00 UTC"));
+    assert!(matches!(second.payments[0].size, TrancheSize::Share(share) if Ok(share) == "0.125".parse()));
     assert!(matches!(second.payments[0].due, PaymentDue::MonthEndThenAfter(_)));
-    let [RuleAction::Charge { activity, .. }, RuleAction::Command(command)] =
-        &definition.rules[0].actions[..]
-    else {
+    let [RuleAction::Charge { activity, .. }, RuleAction::Command(command)] = &definition.rules[0].actions[..] else {
         panic!("{:?}", definition.rules)
     };
     assert_eq!(Some(*activity), definition.find("b"));
@@ -170,10 +127,7 @@ fn a_scenario_passes_its_commands_on_as_written() {
     let scenario = Scenario::parse(&text, &|_| Err(String::new())).unwrap();
     assert_eq!(scenario.contract.source, HEADER);
     assert_eq!(scenario.start.to_string(), "2027-01-04 09:00:00 UTC");
-    assert_eq!(
-        scenario.steps[0].text,
-        "{pay: {activity: nowhere, amount: -0.001}, as: sub, refused: not_found}"
-    );
+    assert_eq!(scenario.steps[0].text, "{pay: {activity: nowhere, amount: -0.001}, as: sub, refused: not_found}");
     let kinds: Vec<_> = scenario.steps.iter().map(|step| &step.kind).collect();
     let [
         StepKind::Command(Command::On { action: Action::Pay(transfer), .. }),
@@ -194,13 +148,9 @@ fn a_scenario_passes_its_commands_on_as_written() {
 /// JSON with `composites` levels inside the root, and `operators` levels of operands in the innermost.
 fn nested(composites: usize, operators: usize) -> String {
     let start = format!("{}\"leaf\"{}", "{\"all\": [".repeat(operators), "]}".repeat(operators));
-    let open: String =
-        (0..composites).map(|level| format!("\"activities\": [{{\"id\": \"c{level}\", ")).collect();
+    let open: String = (0..composites).map(|level| format!("\"activities\": [{{\"id\": \"c{level}\", ")).collect();
     let header = r#""pacta": 1, "currency": "EUR", "parties": "p", "by": "p", "for": "p""#;
-    format!(
-        "{{{header}, {open}\"start\": {start}, \"activities\": {{\"id\": \"leaf\"}}{}}}",
-        "}]".repeat(composites)
-    )
+    format!("{{{header}, {open}\"start\": {start}, \"activities\": {{\"id\": \"leaf\"}}{}}}", "}]".repeat(composites))
 }
 
 #[test]
@@ -215,14 +165,8 @@ fn nesting_is_bounded_and_fits_a_small_stack() {
             (nested(50_000, 1), "this is nested too deeply"),
             ("[".repeat(100_000), "this is nested too deeply"),
             ("- ".repeat(100_000), "this is nested too deeply"),
-            (
-                format!("a: &a {0}{1}\nb: {0}*a{1}", "[".repeat(200), "]".repeat(200)),
-                "this is nested too deeply",
-            ),
-            (
-                format!("{HEADER}terms: {{a: {}{}}}", "[".repeat(32), "]".repeat(32)),
-                "this value is nested too deeply",
-            ),
+            (format!("a: &a {0}{1}\nb: {0}*a{1}", "[".repeat(200), "]".repeat(200)), "this is nested too deeply"),
+            (format!("{HEADER}terms: {{a: {}{}}}", "[".repeat(32), "]".repeat(32)), "this value is nested too deeply"),
         ] {
             assert_eq!(Definition::parse(&text).map(|_| ()).unwrap_err().0[0].message, expected);
         }
@@ -239,14 +183,10 @@ fn aliases_cannot_blow_a_file_up() {
 
 #[test]
 fn a_path_can_have_a_hundred_thousand_activities_and_no_more() {
-    let links: String =
-        (1..100_000).map(|index| format!("- {{id: {index}, next: {}}}\n", index + 1)).collect();
+    let links: String = (1..100_000).map(|index| format!("- {{id: {index}, next: {}}}\n", index + 1)).collect();
     let chain = format!("activities:\n{links}- {{id: 100000}}\n");
     assert_eq!(compile(&chain).root().inside_count, 100_000);
-    assert_eq!(
-        refusal(&format!("{chain}- {{id: extra}}")),
-        "the contract has more than 100000 activities"
-    );
+    assert_eq!(refusal(&format!("{chain}- {{id: extra}}")), "the contract has more than 100000 activities");
 }
 
 #[test]

@@ -17,7 +17,9 @@ fn faults_of(file: &Path) -> Result<Vec<String>, Box<dyn std::error::Error>> {
     let scenario = Scenario::parse(&std::fs::read_to_string(file)?, &load)?;
     let story = scenario.run()?;
     let scenes = scenario.steps.iter().zip(&story.scenes);
-    Ok(scenes.flat_map(|(step, scene)| scene.mismatches.iter().map(|text| format!("{}: {text}", step.location.line))).collect())
+    Ok(scenes
+        .flat_map(|(step, scene)| scene.mismatches.iter().map(|text| format!("{}: {text}", step.location.line)))
+        .collect())
 }
 
 fn check(folder: &str) -> std::io::Result<()> {

@@ -20,12 +20,8 @@ pub enum DecodeError {
     Malformed { encoding: &'static str, line: usize },
 }
 
-const PACKED: [(&[u8], &str); 4] = [
-    (b"PK\x03\x04", "ZIP or Office"),
-    (b"\x1f\x8b", "gzip"),
-    (b"%PDF-", "PDF"),
-    (b"\xd0\xcf\x11\xe0", "Office"),
-];
+const PACKED: [(&[u8], &str); 4] =
+    [(b"PK\x03\x04", "ZIP or Office"), (b"\x1f\x8b", "gzip"), (b"%PDF-", "PDF"), (b"\xd0\xcf\x11\xe0", "Office")];
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Other text is taken for Windows-1252, which
 /// includes Latin-1.
@@ -33,15 +29,14 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, DecodeError> {
     if let Some((_, kind)) = PACKED.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(DecodeError::Packed(kind));
     }
-    let (text, guessed_encoding) =
-        match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
-            Some((encoding, mark)) => (strictly(encoding, &bytes[mark..])?, None),
-            None => match std::str::from_utf8(bytes) {
-                Ok(text) => (text.to_owned(), None),
-                Err(_) if is_damaged_utf8(bytes) => (strictly(UTF_8, bytes)?, None),
-                Err(_) => (strictly(WINDOWS_1252, bytes)?, Some("Windows-1252")),
-            },
-        };
+    let (text, guessed_encoding) = match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
+        Some((encoding, mark)) => (strictly(encoding, &bytes[mark..])?, None),
+        None => match std::str::from_utf8(bytes) {
+            Ok(text) => (text.to_owned(), None),
+            Err(_) if is_damaged_utf8(bytes) => (strictly(UTF_8, bytes)?, None),
+            Err(_) => (strictly(WINDOWS_1252, bytes)?, Some("Windows-1252")),
+        },
+    };
     if is_binary(&text) {
         return Err(DecodeError::Binary);
     }
@@ -57,17 +52,13 @@ fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, DecodeE
         return Err(DecodeError::Binary);
     }
     let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-    Err(DecodeError::Malformed {
-        encoding: encoding.name(),
-        line: 1 + before.matches('\n').count(),
-    })
+    Err(DecodeError::Malformed { encoding: encoding.name(), line: 1 + before.matches('\n').count() })
 }
 
 /// ASCII characters, which every format has plenty of, leave every second byte of UTF-16 zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let sample = &bytes[..bytes.len().min(4096)];
-    let zeros =
-        |first: usize| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |first: usize| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let dominates = |many: usize, few: usize| many * 10 > sample.len() && many > few * 4;
     let (even, odd) = (zeros(0), zeros(1));
     dominates(odd, even).then_some(UTF_16LE).or(dominates(even, odd).then_some(UTF_16BE))
@@ -85,8 +76,7 @@ fn is_damaged_utf8(bytes: &[u8]) -> bool {
 }
 
 fn is_binary(text: &str) -> bool {
-    let controls =
-        text.bytes().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    let controls = text.bytes().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
     text.contains('\0') || (controls > 2 && controls * 20 > text.len())
 }
 
@@ -112,11 +102,7 @@ mod tests {
             (utf16(TEXT, u16::to_be_bytes), None),
             (b"title: Fa\xe7ade, 5 \x80\r\n".to_vec(), Some("Windows-1252")),
         ] {
-            assert_eq!(
-                decode(&bytes),
-                Ok(Decoded { text: TEXT.to_owned(), guessed_encoding }),
-                "{bytes:?}"
-            );
+            assert_eq!(decode(&bytes), Ok(Decoded { text: TEXT.to_owned(), guessed_encoding }), "{bytes:?}");
         }
     }
 

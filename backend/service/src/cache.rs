@@ -32,11 +32,7 @@ impl Cache {
     /// Keeps a state that a reader loaded, unless the writer has moved on meanwhile.
     pub(crate) fn offer(&self, stored: Arc<Stored>) {
         let mut entries = self.lock();
-        if entries
-            .by_id
-            .peek(&stored.id)
-            .is_none_or(|known| known.receipt.version < stored.receipt.version)
-        {
+        if entries.by_id.peek(&stored.id).is_none_or(|known| known.receipt.version < stored.receipt.version) {
             entries.put(stored);
         }
     }
@@ -65,6 +61,5 @@ fn weight(stored: &Stored) -> usize {
     const PER_CONTRACT: usize = 16 << 10;
     const PER_ACTIVITY: usize = 2 << 10;
     let definition = stored.contract.definition();
-    (PER_CONTRACT + PER_ACTIVITY * definition.ids().len() + definition.source.len() + stored.bulk)
-        .min(BUDGET_BYTES / 2)
+    (PER_CONTRACT + PER_ACTIVITY * definition.ids().len() + definition.source.len() + stored.bulk).min(BUDGET_BYTES / 2)
 }

@@ -11,9 +11,7 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error("the contract is at version {actual}, not {expected}: read it again before you decide")]
     VersionConflict { expected: u64, actual: u64 },
-    #[error(
-        "this idempotency key was already used with another input: take a new key for a new command"
-    )]
+    #[error("this idempotency key was already used with another input: take a new key for a new command")]
     IdempotencyConflict,
     #[error("contract {contract} was already created from this source")]
     SourceTaken { contract: String },
@@ -33,12 +31,7 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn refusal(code: RefusalCode, field: &str, message: impl Into<String>) -> Self {
-        Self::Refused(Refusal {
-            code,
-            message: message.into(),
-            field: vec![field.to_owned()],
-            mentions: None,
-        })
+        Self::Refused(Refusal { code, message: message.into(), field: vec![field.to_owned()], mentions: None })
     }
 
     pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {

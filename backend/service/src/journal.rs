@@ -54,8 +54,7 @@ impl Receipt {
 
     /// Only the digest of the body enters the chain, so a reader who is given the digest can check the link.
     fn after(self, body: &[u8]) -> Self {
-        let head =
-            Sha256::new().chain_update(self.head.0).chain_update(Hash::of(body).0).finalize();
+        let head = Sha256::new().chain_update(self.head.0).chain_update(Hash::of(body).0).finalize();
         Self { version: self.version + 1, head: Hash(head.into()) }
     }
 
@@ -82,11 +81,7 @@ impl Receipt {
             return Err(Error::unreadable(&row.contract, self.version, "the event is missing"));
         }
         if row.hash != self.head.0 {
-            return Err(Error::unreadable(
-                &row.contract,
-                self.version,
-                "the event does not match its hash",
-            ));
+            return Err(Error::unreadable(&row.contract, self.version, "the event does not match its hash"));
         }
         Ok(())
     }
@@ -135,17 +130,9 @@ enum DefiningFact {
 
 impl Entry {
     /// Reads a row whose definition is already compiled, since compiling a large one takes seconds.
-    pub(crate) fn read_defining(
-        row: &events::Model,
-        definition: &Arc<Definition>,
-    ) -> Result<Self, Error> {
-        let Entry {
-            event: DefiningEvent { at, activity, fact, cause },
-            author,
-            roles,
-            recorded_at,
-            salt,
-        } = Entry::read(row)?;
+    pub(crate) fn read_defining(row: &events::Model, definition: &Arc<Definition>) -> Result<Self, Error> {
+        let Entry { event: DefiningEvent { at, activity, fact, cause }, author, roles, recorded_at, salt } =
+            Entry::read(row)?;
         let definition = SharedDefinition(definition.clone());
         let fact = match fact {
             DefiningFact::Created {} => Fact::Created { definition },
@@ -157,13 +144,9 @@ impl Entry {
 
 impl<E: DeserializeOwned> Entry<E> {
     pub(crate) fn read(row: &events::Model) -> Result<Self, Error> {
-        let unreadable =
-            |reason| Error::unreadable(&row.contract, row.version.cast_unsigned(), reason);
+        let unreadable = |reason| Error::unreadable(&row.contract, row.version.cast_unsigned(), reason);
         if row.format != FORMAT {
-            return Err(unreadable(format!(
-                "its format {} is unknown to this version of Pacta",
-                row.format
-            )));
+            return Err(unreadable(format!("its format {} is unknown to this version of Pacta", row.format)));
         }
         serde_json::from_slice(&row.body).map_err(|error| unreadable(error.to_string()))
     }
@@ -185,9 +168,6 @@ mod tests {
     fn the_chain_hashes_the_id_and_then_each_digest() {
         let receipt = Receipt::empty("contract").after(b"one").after(b"two");
         assert_eq!(receipt.version, 2);
-        assert_eq!(
-            receipt.head.to_string(),
-            "90b73b11890c87da5565b1e2fcd0e204890b4c07e7e150a8d0157ff8ea2a8dc0"
-        );
+        assert_eq!(receipt.head.to_string(), "90b73b11890c87da5565b1e2fcd0e204890b4c07e7e150a8d0157ff8ea2a8dc0");
     }
 }

@@ -16,8 +16,7 @@ mod tokens;
 mod write;
 
 pub use access::{
-    ActivityView, ComparisonView, ContractView, Details, EventFilter, EventView, LedgerEntry,
-    NodeView, Totals, Viewer,
+    ActivityView, ComparisonView, ContractView, Details, EventFilter, EventView, LedgerEntry, NodeView, Totals, Viewer,
 };
 pub use clock::Clock;
 pub use error::Error;

@@ -31,14 +31,7 @@ pub(crate) struct Stored {
 impl Stored {
     /// A contract whose first events are yet to be noted.
     pub(crate) fn new(id: Arc<str>, contract: Contract) -> Self {
-        Self {
-            receipt: Receipt::empty(&id),
-            id,
-            contract,
-            defined_at: 0,
-            sights: Arc::default(),
-            bulk: 0,
-        }
+        Self { receipt: Receipt::empty(&id), id, contract, defined_at: 0, sights: Arc::default(), bulk: 0 }
     }
 
     /// Keeps the bookkeeping in step with an event that the receipt has just moved past.
@@ -52,12 +45,8 @@ impl Stored {
     }
 
     /// A snapshot costs as much as the contract is large, so large contracts take them less often.
-    pub(crate) fn snapshot_if_due(
-        &mut self,
-        version_before: u64,
-    ) -> Result<Option<snapshots::Model>, Error> {
-        let interval =
-            MIN_EVENTS_BETWEEN_SNAPSHOTS.max(4 * self.contract.definition().ids().len() as u64);
+    pub(crate) fn snapshot_if_due(&mut self, version_before: u64) -> Result<Option<snapshots::Model>, Error> {
+        let interval = MIN_EVENTS_BETWEEN_SNAPSHOTS.max(4 * self.contract.definition().ids().len() as u64);
         if version_before / interval == self.receipt.version / interval {
             return Ok(None);
         }
@@ -83,8 +72,7 @@ impl Stored {
     }
 
     fn is_at(&self, row: &contracts::Model) -> bool {
-        self.receipt.version == row.version.cast_unsigned()
-            && Hash::from_stored(&row.head) == Some(self.receipt.head)
+        self.receipt.version == row.version.cast_unsigned() && Hash::from_stored(&row.head) == Some(self.receipt.head)
     }
 }
 
@@ -105,11 +93,7 @@ pub(crate) async fn current(
     if stored.is_at(row) {
         Ok(stored)
     } else {
-        Err(Error::unreadable(
-            &row.id,
-            version,
-            "the last event is not the one that was acknowledged",
-        ))
+        Err(Error::unreadable(&row.id, version, "the last event is not the one that was acknowledged"))
     }
 }
 
@@ -142,14 +126,9 @@ pub(crate) async fn at_version(
     }
 }
 
-fn replay(
-    mut state: Option<Stored>,
-    rows: &[events::Model],
-    known: Option<&Stored>,
-) -> Result<Option<Stored>, Error> {
+fn replay(mut state: Option<Stored>, rows: &[events::Model], known: Option<&Stored>) -> Result<Option<Stored>, Error> {
     for row in rows {
-        let mut receipt =
-            state.as_ref().map_or_else(|| Receipt::empty(&row.contract), |stored| stored.receipt);
+        let mut receipt = state.as_ref().map_or_else(|| Receipt::empty(&row.contract), |stored| stored.receipt);
         receipt.follow(row)?;
         let event = known.map_or_else(|| Entry::read(row), |known| known.read(row))?.event;
         let stored = match &mut state {
@@ -158,9 +137,8 @@ fn replay(
                 stored
             }
             None => {
-                let contract = Contract::replay([event.clone()]).ok_or_else(|| {
-                    Error::unreadable(&row.contract, 1, "the event does not create a contract")
-                })?;
+                let contract = Contract::replay([event.clone()])
+                    .ok_or_else(|| Error::unreadable(&row.contract, 1, "the event does not create a contract"))?;
                 state.insert(Stored::new(row.contract.as_str().into(), contract))
             }
         };
@@ -198,34 +176,20 @@ async fn from_snapshot(
     Ok(restored)
 }
 
-fn restore(
-    row: &snapshots::Model,
-    definition: Arc<Definition>,
-    sights: Arc<Sights>,
-) -> Option<Stored> {
+fn restore(row: &snapshots::Model, definition: Arc<Definition>, sights: Arc<Sights>) -> Option<Stored> {
     Some(Stored {
         id: row.contract.as_str().into(),
         contract: Contract::restore(definition, serde_json::from_slice(&row.body).ok()?),
-        receipt: Receipt {
-            version: row.version.cast_unsigned(),
-            head: Hash::from_stored(&row.head)?,
-        },
+        receipt: Receipt { version: row.version.cast_unsigned(), head: Hash::from_stored(&row.head)? },
         defined_at: row.defined_at.cast_unsigned(),
         sights,
         bulk: row.body.len(),
     })
 }
 
-async fn definition_in(
-    db: &impl ConnectionTrait,
-    id: &str,
-    version: i64,
-) -> Result<Arc<Definition>, Error> {
-    let missing = || {
-        Error::unreadable(id, version.cast_unsigned(), "the event with the definition is missing")
-    };
-    let row =
-        events::Entity::find_by_id((id.to_owned(), version)).one(db).await?.ok_or_else(missing)?;
+async fn definition_in(db: &impl ConnectionTrait, id: &str, version: i64) -> Result<Arc<Definition>, Error> {
+    let missing = || Error::unreadable(id, version.cast_unsigned(), "the event with the definition is missing");
+    let row = events::Entity::find_by_id((id.to_owned(), version)).one(db).await?.ok_or_else(missing)?;
     match off_thread(move || <Entry>::read(&row)).await??.event.fact {
         Fact::Created { definition } | Fact::Amended { definition, .. } => Ok(definition.0),
         _ => Err(missing()),
@@ -233,8 +197,6 @@ async fn definition_in(
 }
 
 /// Compiling a large definition takes long enough to stall the other requests of an async worker.
-pub(crate) async fn off_thread<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Result<T, Error> {
+pub(crate) async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Error> {
     tokio::task::spawn_blocking(work).await.map_err(Error::internal)
 }

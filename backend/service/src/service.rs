@@ -68,8 +68,7 @@ pub struct ContractSummary {
 impl Service {
     /// Opens `sqlite://PATH` or `postgres://…`, migrates it, and starts the writer on the current runtime.
     pub async fn open(url: &str, clock: Clock) -> Result<Self, Error> {
-        let shared =
-            Arc::new(Shared { store: Store::open(url).await?, cache: Cache::new(), clock });
+        let shared = Arc::new(Shared { store: Store::open(url).await?, cache: Cache::new(), clock });
         Ok(Self { queue: Queue::start(shared.clone()), shared })
     }
 
@@ -94,39 +93,24 @@ impl Service {
     }
 
     /// As [`Self::contract`], and also `None` at a moment that the contract's history does not have.
-    pub async fn contract_at(
-        &self,
-        viewer: &Viewer,
-        id: &str,
-        moment: Moment,
-    ) -> Result<Option<ContractView>, Error> {
-        let Some(latest) =
-            self.latest(id).await?.filter(|latest| viewer.has_part_in(&latest.contract))
-        else {
+    pub async fn contract_at(&self, viewer: &Viewer, id: &str, moment: Moment) -> Result<Option<ContractView>, Error> {
+        let Some(latest) = self.latest(id).await?.filter(|latest| viewer.has_part_in(&latest.contract)) else {
             return Ok(None);
         };
         let (version, time) = match moment {
             Moment::Latest => (latest.receipt.version, self.now()),
             Moment::Version(version) => (version, Time::MIN_UTC),
-            Moment::Time(time) => {
-                (self.version_at(id, time).await?.min(latest.receipt.version), time)
-            }
+            Moment::Time(time) => (self.version_at(id, time).await?.min(latest.receipt.version), time),
         };
         if !(1..=latest.receipt.version).contains(&version) {
             return Ok(None);
         }
         let stored = load::at_version(&self.shared.store.reader, id, version, Some(latest)).await?;
-        Ok(viewer
-            .has_part_in(&stored.contract)
-            .then(|| ContractView::new(self, viewer, stored).as_of(time)))
+        Ok(viewer.has_part_in(&stored.contract).then(|| ContractView::new(self, viewer, stored).as_of(time)))
     }
 
     /// The contract that was created with this [`crate::Request::source`].
-    pub async fn contract_by_source(
-        &self,
-        viewer: &Viewer,
-        source: &str,
-    ) -> Result<Option<ContractView>, Error> {
+    pub async fn contract_by_source(&self, viewer: &Viewer, source: &str) -> Result<Option<ContractView>, Error> {
         if !is_storable(source) {
             return Ok(None);
         }
@@ -151,8 +135,7 @@ impl Service {
             Some(org) => {
                 let mut own = Query::select();
                 own.distinct().column(participants::Column::Contract).from(participants::Entity);
-                own.and_where(participants::Column::Org.eq(&**org))
-                    .and_where(participants::Column::Contract.gt(after));
+                own.and_where(participants::Column::Org.eq(&**org)).and_where(participants::Column::Contract.gt(after));
                 if filter.status.is_none() {
                     own.order_by(participants::Column::Contract, sea_orm::Order::Asc).limit(wanted);
                 }
@@ -161,9 +144,7 @@ impl Service {
         };
         let rows = contracts::Entity::find()
             .filter(scope)
-            .apply_if(filter.status, |query, status| {
-                query.filter(contracts::Column::Status.eq(status.as_str()))
-            })
+            .apply_if(filter.status, |query, status| query.filter(contracts::Column::Status.eq(status.as_str())))
             .order_by_asc(contracts::Column::Id)
             .limit(wanted)
             .all(&self.shared.store.reader)
@@ -201,9 +182,8 @@ impl Service {
 
 fn summary(row: contracts::Model) -> Result<ContractSummary, Error> {
     let version = row.version.cast_unsigned();
-    let status = ContractStatus::parse(&row.status).ok_or_else(|| {
-        Error::unreadable(&row.id, version, format!("the status {} is unknown", row.status))
-    })?;
+    let status = ContractStatus::parse(&row.status)
+        .ok_or_else(|| Error::unreadable(&row.id, version, format!("the status {} is unknown", row.status)))?;
     Ok(ContractSummary { id: row.id, version, title: row.title, status })
 }
 

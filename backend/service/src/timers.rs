@@ -39,11 +39,7 @@ impl Service {
             let due = self.due_after(&last, now).await?;
             let Some(end) = due.last() else { return Ok(()) };
             last = end.clone();
-            due.into_iter()
-                .map(|(_, id)| self.clone().tick(id))
-                .collect::<JoinSet<_>>()
-                .join_all()
-                .await;
+            due.into_iter().map(|(_, id)| self.clone().tick(id)).collect::<JoinSet<_>>().join_all().await;
         }
     }
 

@@ -45,17 +45,13 @@ impl Service {
     pub async fn authenticate(&self, token: &str) -> Result<Option<Viewer>, Error> {
         let Some(id) = id_of(token).filter(|id| is_storable(id)) else { return Ok(None) };
         let row = tokens::Entity::find_by_id(id).one(&self.shared.store.reader).await?;
-        let valid = row.filter(|row| {
-            row.revoked_at.is_none() && row.hash == Hash::of(token.as_bytes()).to_vec()
-        });
+        let valid = row.filter(|row| row.revoked_at.is_none() && row.hash == Hash::of(token.as_bytes()).to_vec());
         Ok(valid.map(|row| Token::from(row).holder))
     }
 
     /// Every token, oldest first.
     pub async fn tokens(&self) -> Result<Vec<Token>, Error> {
-        let rows = tokens::Entity::find()
-            .order_by_asc(tokens::Column::CreatedAt)
-            .all(&self.shared.store.reader);
+        let rows = tokens::Entity::find().order_by_asc(tokens::Column::CreatedAt).all(&self.shared.store.reader);
         Ok(rows.await?.into_iter().map(Token::from).collect())
     }
 

@@ -1,6 +1,7 @@
 use serde_json::{Value, json};
 
-const PAYLOAD: &str = "contract { id version status } receipt { version hash } userErrors { code message field line column help }";
+const PAYLOAD: &str =
+    "contract { id version status } receipt { version hash } userErrors { code message field line column help }";
 
 #[derive(Clone)]
 pub struct Client {
@@ -11,17 +12,14 @@ pub struct Client {
 
 impl Client {
     pub fn new(url: &str, token: &str) -> Self {
-        let agent =
-            ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
         Self { url: url.to_owned(), token: token.to_owned(), agent }
     }
 
     /// Posts any body, and gives the status and the answer.
     pub fn post(&self, body: &str) -> (u16, Value) {
-        let request =
-            self.agent.post(format!("{}/graphql", self.url)).content_type("application/json");
-        let mut response =
-            request.header("Authorization", format!("Bearer {}", self.token)).send(body).unwrap();
+        let request = self.agent.post(format!("{}/graphql", self.url)).content_type("application/json");
+        let mut response = request.header("Authorization", format!("Bearer {}", self.token)).send(body).unwrap();
         (response.status().as_u16(), response.body_mut().read_json().unwrap())
     }
 
@@ -40,15 +38,13 @@ impl Client {
     /// The payload of a mutation, refused or not.
     pub fn mutate(&self, name: &str, input: Value) -> Value {
         let input_type = format!("{}{}Input", name[..1].to_uppercase(), &name[1..]);
-        let document =
-            format!("mutation($input: {input_type}!) {{ {name}(input: $input) {{ {PAYLOAD} }} }}");
+        let document = format!("mutation($input: {input_type}!) {{ {name}(input: $input) {{ {PAYLOAD} }} }}");
         self.query(&document, &json!({ "input": input }))[name].take()
     }
 
     /// Creates a contract that all have signed, which takes the operator's token.
     pub fn create(&self, definition: &str) -> Handle {
-        let payload =
-            self.mutate("createContract", json!({ "definition": definition, "signed": true }));
+        let payload = self.mutate("createContract", json!({ "definition": definition, "signed": true }));
         self.on(payload["contract"]["id"].as_str().unwrap_or_else(|| panic!("{payload:#}")))
     }
 
@@ -92,11 +88,7 @@ impl Handle {
     /// Takes [`super::HOUSE`] as far as a running sub-contract, with evidence, costs and payments at each level.
     pub fn build_house(&self) {
         self.command("reportActivity", "walls", json!({ "cost": "31313.13" }));
-        self.command(
-            "reportActivity",
-            "paint",
-            json!({ "evidence": { "coats": 1 }, "cost": "600" }),
-        );
+        self.command("reportActivity", "paint", json!({ "evidence": { "coats": 1 }, "cost": "600" }));
         self.command("reexecuteActivity", "paint", json!({}));
         self.command(
             "reportActivity",
@@ -104,11 +96,7 @@ impl Handle {
             json!({ "evidence": { "coats": 2, "shade": "ochre" }, "cost": "55.5" }),
         );
         self.command("weakCommit", "walls", json!({}));
-        self.command(
-            "recordPayment",
-            "walls",
-            json!({ "amount": "15000", "reference": "walls-1" }),
-        );
+        self.command("recordPayment", "walls", json!({ "amount": "15000", "reference": "walls-1" }));
         self.command("reportActivity", "secret-design", json!({}));
         self.command(
             "reportActivity",
@@ -117,11 +105,7 @@ impl Handle {
         );
         self.command("weakCommit", "secret-design", json!({}));
         self.command("weakCommit", "secret-fitting", json!({}));
-        self.command(
-            "recordPayment",
-            "secret-fitting",
-            json!({ "amount": "777.77", "reference": "fit-1" }),
-        );
+        self.command("recordPayment", "secret-fitting", json!({ "amount": "777.77", "reference": "fit-1" }));
     }
 
     /// All that the schema tells of the contract.

@@ -30,13 +30,11 @@ impl Server {
 
     pub fn on(database: Arc<Database>, start: Time) -> Self {
         let mut builder = tokio::runtime::Builder::new_multi_thread();
-        let runtime =
-            builder.worker_threads(2).thread_stack_size(16 << 20).enable_all().build().unwrap();
+        let runtime = builder.worker_threads(2).thread_stack_size(16 << 20).enable_all().build().unwrap();
         let now = Arc::new(Mutex::new(start));
         let hands = now.clone();
-        let service = runtime
-            .block_on(Service::open(&database.url, Clock::new(move || *hands.lock().unwrap())))
-            .unwrap();
+        let service =
+            runtime.block_on(Service::open(&database.url, Clock::new(move || *hands.lock().unwrap()))).unwrap();
         let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         runtime.spawn(pacta::http::serve(listener, service.clone(), 0, std::future::pending()));

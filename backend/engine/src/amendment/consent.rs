@@ -20,12 +20,21 @@ impl Amendment {
             } else if self.is_added(id) {
                 // Work that a performer keeps for itself is, by default, for its own client, who loses nothing.
                 let host = self.new.ancestors(id).find(|&one| !self.is_added(one)).unwrap_or(ActivityId::ROOT);
-                let bystander = self.is_sub_contracted(host) && activity.client == self.new[host].client && !costs_its_client(activity);
-                needed.extend([activity.performer.clone()].into_iter().chain((!bystander).then(|| activity.client.clone())));
+                let bystander = self.is_sub_contracted(host)
+                    && activity.client == self.new[host].client
+                    && !costs_its_client(activity);
+                needed.extend(
+                    [activity.performer.clone()].into_iter().chain((!bystander).then(|| activity.client.clone())),
+                );
             }
         }
         let joins = |role: &Name| self.old.party(role).is_none();
-        self.new.parties.iter().map(|party| party.role.clone()).filter(|role| needed.contains(role) || joins(role)).collect()
+        self.new
+            .parties
+            .iter()
+            .map(|party| party.role.clone())
+            .filter(|role| needed.contains(role) || joins(role))
+            .collect()
     }
 
     /// The activities that were there before and are affected, by their new ids.
@@ -43,7 +52,9 @@ impl Amendment {
                         top.flat_map(|top| definition.named_in(top)).map(|one| definition[one].name.clone()).collect()
                     };
                     let names = named(&self.old, before).into_iter().chain(named(&self.new, after));
-                    affected.extend(names.filter(|name| self.old.find(name).is_some()).filter_map(|name| self.new.find(&name)));
+                    affected.extend(
+                        names.filter(|name| self.old.find(name).is_some()).filter_map(|name| self.new.find(&name)),
+                    );
                 }
             }
         }
@@ -61,7 +72,12 @@ impl Amendment {
         let mut readers = Vec::new();
         for id in new.ids() {
             let predicates = [&new[id].accept, &new[id].accept_partial, &new[id].compensation.condition];
-            if predicates.into_iter().flatten().chain(new[id].amount_expressions()).any(|read| self.reads_changed_term(read)) {
+            if predicates
+                .into_iter()
+                .flatten()
+                .chain(new[id].amount_expressions())
+                .any(|read| self.reads_changed_term(read))
+            {
                 readers.push(id);
             }
         }
@@ -77,7 +93,9 @@ impl Amendment {
                 readers.push(point.activity);
             }
             readers.extend(rule.actions.iter().filter_map(|action| match action {
-                RuleAction::Charge { activity, amount } if decides || self.reads_changed_term(amount) => Some(*activity),
+                RuleAction::Charge { activity, amount } if decides || self.reads_changed_term(amount) => {
+                    Some(*activity)
+                }
                 RuleAction::Command(crate::Command::On { activity, .. }) if decides => new.find(activity),
                 RuleAction::Set(_) if decides => Some(ActivityId::ROOT),
                 _ => None,
@@ -116,5 +134,7 @@ impl Amendment {
 }
 
 fn costs_its_client(activity: &Activity) -> bool {
-    activity.amount_expressions().next().is_some() || activity.compensation.fee.is_some() || activity.reexecution.fee.is_some()
+    activity.amount_expressions().next().is_some()
+        || activity.compensation.fee.is_some()
+        || activity.reexecution.fee.is_some()
 }

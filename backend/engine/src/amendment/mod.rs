@@ -26,7 +26,8 @@ impl Amendment {
         let mut document = Node::parse(&old.source)?;
         // Rules may have set terms since the file was written.
         let current = Node::parse(&contract.terms().to_json())?;
-        for term in current.entries().iter().filter(|term| old.terms.get(&term.key) != contract.terms().get(&term.key)) {
+        for term in current.entries().iter().filter(|term| old.terms.get(&term.key) != contract.terms().get(&term.key))
+        {
             patch::set_term(&mut document, &term.key, term.value.clone());
         }
         patch.apply_to(&mut document);

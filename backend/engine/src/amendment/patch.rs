@@ -26,9 +26,15 @@ impl Patch {
             match key.as_str() {
                 "terms" => patch.terms = reader.entries(value, "{quantity: 10}").to_vec(),
                 "parties" => patch.parties = Some(value.clone()),
-                "activities" => by_activity(&reader, value, "id", definition, |name, keys| patch.change(&reader, name, keys, definition)),
+                "activities" => by_activity(&reader, value, "id", definition, |name, keys| {
+                    patch.change(&reader, name, keys, definition)
+                }),
                 "add" => by_activity(&reader, value, "to", definition, |name, added| patch.add(name, added)),
-                _ => reader.report(*location, format!("an amendment has no key {}", quote(key)), suggest(key, SECTIONS.into_iter())),
+                _ => reader.report(
+                    *location,
+                    format!("an amendment has no key {}", quote(key)),
+                    suggest(key, SECTIONS.into_iter()),
+                ),
             }
         }
         patch.refuse_known_parties(&reader, definition);
@@ -43,9 +49,17 @@ impl Patch {
         for entry in reader.entries(&keys, "{price: 1200.00}") {
             match entry.key.as_str() {
                 "activities" if !composite => self.add(name.clone(), entry.value.clone()),
-                "activities" => reader.report(entry.location, "a composition cannot be replaced", "use `add`, and change its `start`"),
+                "activities" => reader.report(
+                    entry.location,
+                    "a composition cannot be replaced",
+                    "use `add`, and change its `start`",
+                ),
                 key if FIXED_KEYS.contains(&key) => {
-                    reader.report(entry.location, format!("{} cannot be amended here", quote(key)), "change only an activity's own keys");
+                    reader.report(
+                        entry.location,
+                        format!("{} cannot be amended here", quote(key)),
+                        "change only an activity's own keys",
+                    );
                 }
                 _ => self.changes.entry(name.clone()).or_default().push(entry.clone()),
             }
@@ -103,12 +117,16 @@ impl Patch {
 
     /// Whether it sets or removes one of these keys of an activity.
     pub fn touches(&self, activity: &str, keys: &[&str]) -> bool {
-        self.changes.get(activity).is_some_and(|changes| changes.iter().any(|change| keys.contains(&change.key.as_str())))
+        self.changes
+            .get(activity)
+            .is_some_and(|changes| changes.iter().any(|change| keys.contains(&change.key.as_str())))
     }
 
     /// Whether it sets or removes any key of an activity but these.
     pub fn touches_other_than(&self, activity: &str, keys: &[&str]) -> bool {
-        self.changes.get(activity).is_some_and(|changes| changes.iter().any(|change| !keys.contains(&change.key.as_str())))
+        self.changes
+            .get(activity)
+            .is_some_and(|changes| changes.iter().any(|change| !keys.contains(&change.key.as_str())))
     }
 
     pub fn adds_to(&self, activity: &str) -> bool {
@@ -137,7 +155,11 @@ fn by_activity(reader: &Reader, section: &Node, key: &str, definition: &Definiti
         let mut item = item.clone();
         match item.remove(key) {
             Some(name) => visit(name.text().unwrap_or_default(), name.location, item),
-            None => reader.report(item.location, "this names no activity", "write a map from activity ids, like `{paint: …}`"),
+            None => reader.report(
+                item.location,
+                "this names no activity",
+                "write a map from activity ids, like `{paint: …}`",
+            ),
         }
     }
 }
@@ -145,8 +167,16 @@ fn by_activity(reader: &Reader, section: &Node, key: &str, definition: &Definiti
 /// The roles in either spelling of `parties`, each with its details.
 fn party_entries(parties: &Node) -> Vec<(String, Location, Node)> {
     if parties.is_map() {
-        return parties.entries().iter().map(|party| (party.key.clone(), party.location, party.value.clone())).collect();
+        return parties
+            .entries()
+            .iter()
+            .map(|party| (party.key.clone(), party.location, party.value.clone()))
+            .collect();
     }
     let no_details = || Node::map::<&str>([]);
-    parties.items().iter().map(|role| (role.text().unwrap_or_default().to_owned(), role.location, no_details())).collect()
+    parties
+        .items()
+        .iter()
+        .map(|role| (role.text().unwrap_or_default().to_owned(), role.location, no_details()))
+        .collect()
 }

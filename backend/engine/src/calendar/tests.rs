@@ -51,15 +51,7 @@ fn a_day_starts_after_a_gap_at_midnight() {
 
 #[test]
 fn reads_every_unambiguous_spelling() {
-    let dates = [
-        "2027/1/31",
-        "20270131",
-        "31.01.2027",
-        "31/01/2027",
-        "1/31/2027",
-        "31-Jan-2027",
-        "January 31st, 2027",
-    ];
+    let dates = ["2027/1/31", "20270131", "31.01.2027", "31/01/2027", "1/31/2027", "31-Jan-2027", "January 31st, 2027"];
     for text in dates {
         assert_eq!(parse_time(text, Berlin), Ok(time("2027-01-30T23:00:00Z")), "{text}");
     }

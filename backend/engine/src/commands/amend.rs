@@ -33,7 +33,9 @@ impl Step {
         let proposal = self.proposal(number)?.clone();
         let amendment = self.prepare_amendment(&proposal.text)?;
         if !amendment.needs().iter().all(|role| proposal.needs.contains(role)) {
-            return Err(invalid("the contract has changed, and this amendment now affects other parties; propose it again".into()));
+            return Err(invalid(
+                "the contract has changed, and this amendment now affects other parties; propose it again".into(),
+            ));
         }
         if self.record_agreement(number, roles) {
             self.put_into_effect(number, &amendment);
@@ -49,8 +51,14 @@ impl Step {
 
     pub(super) fn roles_in_proposal(&self, number: u32, actor: &Actor) -> Result<Vec<Name>, Refusal> {
         let proposal = self.proposal(number)?;
-        let joins_as = |role: &Name| matches!(actor, Actor::Org(org) if proposal.joining.contains(&(role.clone(), org.clone())));
-        let roles: Vec<_> = proposal.needs.iter().filter(|role| actor.holds(role, &self.definition) || joins_as(role)).cloned().collect();
+        let joins_as =
+            |role: &Name| matches!(actor, Actor::Org(org) if proposal.joining.contains(&(role.clone(), org.clone())));
+        let roles: Vec<_> = proposal
+            .needs
+            .iter()
+            .filter(|role| actor.holds(role, &self.definition) || joins_as(role))
+            .cloned()
+            .collect();
         if roles.is_empty() {
             return Err(RefusalCode::Forbidden.because("only a party that an amendment affects may answer it"));
         }
@@ -58,7 +66,8 @@ impl Step {
     }
 
     fn proposal(&self, number: u32) -> Result<&Proposal, Refusal> {
-        let missing = || RefusalCode::NotFound.because(format!("no amendment {number} waits for agreement")).at(&["number"]);
+        let missing =
+            || RefusalCode::NotFound.because(format!("no amendment {number} waits for agreement")).at(&["number"]);
         self.contract.header.proposals.get(&number).ok_or_else(missing)
     }
 
@@ -74,7 +83,8 @@ impl Step {
 
     fn prepare_amendment(&self, text: &str) -> Result<Amendment, Refusal> {
         if !self.contract.header.active {
-            return Err(RefusalCode::NotReady.because("a contract can be amended once all have signed; propose a new one instead"));
+            return Err(RefusalCode::NotReady
+                .because("a contract can be amended once all have signed; propose a new one instead"));
         }
         let amendment = Amendment::prepare(&self.contract, text).map_err(|faults| invalid(faults.to_string()))?;
         for (before, after) in amendment.carried_over() {
@@ -84,13 +94,21 @@ impl Step {
             let run = self.run(before);
             let at_work = run.status == Status::Running && !self.definition[before].is_composite();
             if at_work || self.contract.has_effects(before) || has_money(&run.account) {
-                let message = format!("{} has work or money on record, so its parties and currency stay; add a new activity instead", self.name(before));
+                let message = format!(
+                    "{} has work or money on record, so its parties and currency stay; add a new activity instead",
+                    self.name(before)
+                );
                 return Err(invalid(message).mentioning(self.name(before)));
             }
         }
         let new = &amendment.new;
-        if let Some(unnamed) = new.ids().find(|&id| amendment.is_added(id) && new[id].occurrences.is_empty() && new[id].serves.is_none()) {
-            return Err(invalid(format!("{} would never run; name it in a `start` or a `next` too", new[unnamed].name)));
+        if let Some(unnamed) =
+            new.ids().find(|&id| amendment.is_added(id) && new[id].occurrences.is_empty() && new[id].serves.is_none())
+        {
+            return Err(invalid(format!(
+                "{} would never run; name it in a `start` or a `next` too",
+                new[unnamed].name
+            )));
         }
         Ok(amendment)
     }
@@ -107,16 +125,23 @@ impl Step {
         if patch.touches(name, &MONEY_KEYS) {
             self.contract.require_open(before)?;
         }
-        if run.undo.is_some() && (restructured || patch.touches(name, &["compensation"]) && run.status == Status::Compensating) {
+        if run.undo.is_some()
+            && (restructured || patch.touches(name, &["compensation"]) && run.status == Status::Compensating)
+        {
             return Err(self.wrong_status(before, "be amended like this"));
         }
         let points = |definition: &crate::Definition, id: ActivityId, index: u32| {
             let tranche = definition[id].payments.get(index as usize)?;
             Some(tranche.at.iter().map(|point| point.text(definition)).collect::<Vec<_>>())
         };
-        let moved = |&&index: &&u32| points(&amendment.new, after, index).is_some_and(|new| Some(new) != points(&amendment.old, before, index));
+        let moved = |&&index: &&u32| {
+            points(&amendment.new, after, index).is_some_and(|new| Some(new) != points(&amendment.old, before, index))
+        };
         match run.account.tranches.keys().find(moved) {
-            Some(index) => Err(invalid(format!("tranche {} of {name} is enabled, so it keeps its place in `payments` and its `at`", index + 1))),
+            Some(index) => Err(invalid(format!(
+                "tranche {} of {name} is enabled, so it keeps its place in `payments` and its `at`",
+                index + 1
+            ))),
             None => Ok(()),
         }
     }

@@ -16,7 +16,12 @@ impl Step {
     }
 
     /// The activities that a commit reaches, earliest first.
-    pub(super) fn plan_commit(&self, id: ActivityId, level: Commitment, mandate: &Mandate) -> Result<Vec<ActivityId>, Refusal> {
+    pub(super) fn plan_commit(
+        &self,
+        id: ActivityId,
+        level: Commitment,
+        mandate: &Mandate,
+    ) -> Result<Vec<ActivityId>, Refusal> {
         if self.run(id).commitment >= level {
             return Ok(Vec::new());
         }
@@ -24,7 +29,8 @@ impl Step {
         let mut plan = self.uncommitted_before(id, level);
         if let Some(&foreign) = plan.iter().find(|&&earlier| !mandate.covers(&self.definition[earlier].client)) {
             let (name, client) = (self.name(foreign), &self.definition[foreign].client);
-            let message = format!("{name} precedes {} and must be committed first, by its client {client}", self.name(id));
+            let message =
+                format!("{name} precedes {} and must be committed first, by its client {client}", self.name(id));
             return Err(RefusalCode::PredecessorNotCommitted.because(message).mentioning(name));
         }
         plan.push(id);
@@ -56,7 +62,9 @@ impl Step {
     fn require_committable(&self, id: ActivityId, level: Commitment) -> Result<(), Refusal> {
         let (run, name) = (self.run(id), self.name(id));
         if run.status != Status::Succeeded || run.is_closed() {
-            return Err(RefusalCode::NotSucceeded.because(format!("{name} is {}; only a success can be committed", run.status)));
+            return Err(
+                RefusalCode::NotSucceeded.because(format!("{name} is {}; only a success can be committed", run.status))
+            );
         }
         if level == Commitment::Strong && !run.complete {
             return Err(self.incomplete(id));
@@ -69,7 +77,8 @@ impl Step {
     }
 
     pub(super) fn incomplete(&self, id: ActivityId) -> Refusal {
-        RefusalCode::Incomplete.because(format!("{} is not a complete success yet; wait for a complete report", self.name(id)))
+        RefusalCode::Incomplete
+            .because(format!("{} is not a complete success yet; wait for a complete report", self.name(id)))
     }
 
     fn require_decided(&self, id: ActivityId) -> Result<(), Refusal> {
@@ -81,7 +90,12 @@ impl Step {
     }
 
     /// A gate that waits for the commit of an activity in the same plan is met by that plan.
-    pub(super) fn pass_commit_gates(&self, id: ActivityId, level: Commitment, plan: &[ActivityId]) -> Result<(), Refusal> {
+    pub(super) fn pass_commit_gates(
+        &self,
+        id: ActivityId,
+        level: Commitment,
+        plan: &[ActivityId],
+    ) -> Result<(), Refusal> {
         let requires = &self.definition[id].requires;
         let gates = [
             (Commitment::Weak, Milestone::WeakCommit, &requires.weak_commit),
@@ -89,13 +103,18 @@ impl Step {
         ];
         let met_by_plan = |condition: &&Condition| {
             let Condition::Local(point) = condition else { return false };
-            let reached = point.milestone == Milestone::WeakCommit || point.milestone == Milestone::StrongCommit && level == Commitment::Strong;
+            let reached = point.milestone == Milestone::WeakCommit
+                || point.milestone == Milestone::StrongCommit && level == Commitment::Strong;
             reached && point.relative_to.is_none() && point.activity != id && plan.contains(&point.activity)
         };
         for (gated, milestone, gate) in gates {
             if self.run(id).commitment < gated && gated <= level {
                 let sources = self.commits_of_sources(id, milestone);
-                self.contract.pass_gate(id, "be committed", gate.iter().filter(|one| !met_by_plan(one)).chain(&sources))?;
+                self.contract.pass_gate(
+                    id,
+                    "be committed",
+                    gate.iter().filter(|one| !met_by_plan(one)).chain(&sources),
+                )?;
             }
         }
         Ok(())

@@ -20,7 +20,13 @@ impl Step {
     }
 
     /// The st-predicate decides whether the attempt has succeeded or failed.
-    pub(super) fn report(&mut self, id: ActivityId, evidence: &Record, complete: bool, cost: Option<Decimal>) -> Result<(), Refusal> {
+    pub(super) fn report(
+        &mut self,
+        id: ActivityId,
+        evidence: &Record,
+        complete: bool,
+        cost: Option<Decimal>,
+    ) -> Result<(), Refusal> {
         self.require_executable(id, "be reported")?;
         self.require_cost(id, cost)?;
         self.require_well_formed(id, evidence)?;
@@ -88,10 +94,14 @@ impl Step {
         self.contract.require_unsealed(id)?;
         let run = self.run(id);
         if self.definition[id].is_composite() {
-            let message = format!("{} is a composite, which follows its insides; give the command on one of those", self.name(id));
+            let message = format!(
+                "{} is a composite, which follows its insides; give the command on one of those",
+                self.name(id)
+            );
             return Err(RefusalCode::NotReady.because(message));
         }
-        let continues = run.status == Status::Succeeded && !run.complete && run.undo.is_none() && self.demand(id).is_wanted();
+        let continues =
+            run.status == Status::Succeeded && !run.complete && run.undo.is_none() && self.demand(id).is_wanted();
         if matches!(run.status, Status::Ready | Status::Running) || continues {
             return Ok(());
         }
@@ -125,7 +135,9 @@ impl Step {
     /// Judges the report just recorded. A success must also bring all that will be read of it later.
     fn weigh_report(&self, id: ActivityId, complete: bool) -> Result<bool, Refusal> {
         let (activity, scope) = (&self.definition[id], self.judging_scope(id));
-        let present = |field: &String| scope.evidence.get(field).map(drop).ok_or_else(|| EvalError::MissingEvidence(field.clone()));
+        let present = |field: &String| {
+            scope.evidence.get(field).map(drop).ok_or_else(|| EvalError::MissingEvidence(field.clone()))
+        };
         let readable = |expression: &Expr| expression.required_evidence().iter().try_for_each(present);
         let weigh = || {
             if let Some(accept) = &activity.accept {
@@ -144,7 +156,9 @@ impl Step {
             }
             activity.listeners.fields_read_elsewhere.iter().filter(|_| complete).try_for_each(present)?;
             match activity.price.as_ref().filter(|price| price.reads_evidence() && price.activities_read().is_empty()) {
-                Some(price) if scope.money(price)? < Decimal::ZERO => Err(EvalError::Other("it makes the price negative".into())),
+                Some(price) if scope.money(price)? < Decimal::ZERO => {
+                    Err(EvalError::Other("it makes the price negative".into()))
+                }
                 _ => Ok(true),
             }
         };
@@ -152,9 +166,9 @@ impl Step {
             EvalError::MissingEvidence(field) => RefusalCode::InvalidEvidence
                 .because(format!("the evidence lacks `{field}`, which the contract reads; report again with it"))
                 .at(&["evidence", &field]),
-            EvalError::Other(cause) => {
-                RefusalCode::InvalidEvidence.because(format!("the evidence cannot be judged: {cause}")).at(&["evidence"])
-            }
+            EvalError::Other(cause) => RefusalCode::InvalidEvidence
+                .because(format!("the evidence cannot be judged: {cause}"))
+                .at(&["evidence"]),
         })
     }
 }
@@ -163,7 +177,8 @@ impl crate::Definition {
     fn has_expressions(&self, id: ActivityId) -> bool {
         let activity = &self[id];
         let computed = activity.amount_expressions().filter(|amount| amount.as_constant().is_none());
-        let predicates = activity.accept.iter().chain(&activity.compensation.condition).chain(self.conditions_after(id));
+        let predicates =
+            activity.accept.iter().chain(&activity.compensation.condition).chain(self.conditions_after(id));
         predicates.chain(computed).next().is_some() || !activity.listeners.fields_read_elsewhere.is_empty()
     }
 }

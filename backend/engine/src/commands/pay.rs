@@ -20,9 +20,15 @@ impl Step {
     }
 
     /// A payment bounced.
-    pub(super) fn reverse_payment(&mut self, id: ActivityId, reference: &str, amount: Option<Decimal>) -> Result<(), Refusal> {
+    pub(super) fn reverse_payment(
+        &mut self,
+        id: ActivityId,
+        reference: &str,
+        amount: Option<Decimal>,
+    ) -> Result<(), Refusal> {
         let Some(amount) = amount else {
-            let message = format!("{} has no payment with the reference {reference:?} that still stands", self.name(id));
+            let message =
+                format!("{} has no payment with the reference {reference:?} that still stands", self.name(id));
             return Err(RefusalCode::NotFound.because(message).at(&["reference"]));
         };
         self.require_positive(id, amount, None)?;
@@ -70,7 +76,10 @@ impl Step {
         if amount > MAX_AMOUNT {
             Err(invalid(field, format!("{amount} is above the limit of {MAX_AMOUNT}")))
         } else if !currency.is_exact(amount) {
-            Err(invalid(field, format!("{amount} is finer than {currency} allows; use {} decimals at most", currency.minor_units())))
+            Err(invalid(
+                field,
+                format!("{amount} is finer than {currency} allows; use {} decimals at most", currency.minor_units()),
+            ))
         } else {
             Ok(())
         }

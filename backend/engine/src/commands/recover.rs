@@ -48,7 +48,8 @@ impl Step {
     fn plan_commanded_rollback(&self, id: ActivityId, rollback: Rollback) -> Result<RollbackPlan, Refusal> {
         self.contract.require_uncommitted(id)?;
         let (run, activity) = (self.run(id), &self.definition[id]);
-        let salvage = self.contract.is_unfinished_composite(id) && matches!(run.status, Status::Running | Status::Faulted);
+        let salvage =
+            self.contract.is_unfinished_composite(id) && matches!(run.status, Status::Running | Status::Faulted);
         let ended = match run.status {
             Status::Succeeded | Status::Failed | Status::Faulted => true,
             Status::HalfCompensated => !activity.is_composite() || rollback == Rollback::Forget,
@@ -58,14 +59,26 @@ impl Step {
         if !(ended || salvage) || queued {
             return Err(self.wrong_status(id, "be undone"));
         }
-        if let Some(served) = activity.serves.filter(|_| run.called && run.reached.contains(crate::Milestone::Success) && run.undo.is_none()) {
-            let message = format!("{} has done its work for {}; undo or re-execute that instead", activity.name, self.name(served));
+        if let Some(served) = activity
+            .serves
+            .filter(|_| run.called && run.reached.contains(crate::Milestone::Success) && run.undo.is_none())
+        {
+            let message = format!(
+                "{} has done its work for {}; undo or re-execute that instead",
+                activity.name,
+                self.name(served)
+            );
             return Err(RefusalCode::NotCompensatable.because(message).mentioning(self.name(served)));
         }
         self.plan_rollback(id, rollback, salvage)
     }
 
-    pub(super) fn report_compensation(&mut self, id: ActivityId, ok: bool, cost: Option<Decimal>) -> Result<(), Refusal> {
+    pub(super) fn report_compensation(
+        &mut self,
+        id: ActivityId,
+        ok: bool,
+        cost: Option<Decimal>,
+    ) -> Result<(), Refusal> {
         self.contract.require_unsealed(id)?;
         if self.run(id).status != Status::Compensating {
             return Err(self.wrong_status(id, "have a compensation reported"));

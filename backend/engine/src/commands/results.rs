@@ -22,7 +22,9 @@ impl Step {
         self.emit(ActivityId::ROOT, Fact::ResultObserved { contract: contract.clone(), source: source.clone(), holds });
         let definition = self.definition.clone();
         let milestone_of = |condition: &Condition| match condition {
-            Condition::Foreign { contract: named, activity, milestone } if (named, activity) == (contract, source) => Some(*milestone),
+            Condition::Foreign { contract: named, activity, milestone } if (named, activity) == (contract, source) => {
+                Some(*milestone)
+            }
             _ => None,
         };
         let is_new = |milestone| holds.contains(milestone) && !before.contains(milestone);
@@ -32,7 +34,9 @@ impl Step {
             }
         }
         if is_new(Milestone::Compensated) {
-            let uses = |&id: &ActivityId| definition[id].requires.start.iter().any(|gate| milestone_of(gate).is_some_and(is_result));
+            let uses = |&id: &ActivityId| {
+                definition[id].requires.start.iter().any(|gate| milestone_of(gate).is_some_and(is_result))
+            };
             definition.ids().filter(uses).for_each(|user| self.undo_user(user));
         }
     }

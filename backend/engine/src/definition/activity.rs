@@ -12,9 +12,7 @@ impl Scope<'_> {
         self.refuse_misplaced_keys(id);
         Some(Activity {
             name: outline.name.clone(),
-            title: fields
-                .read("title", |node| reader.string(node))
-                .filter(|title| !title.is_empty()),
+            title: fields.read("title", |node| reader.string(node)).filter(|title| !title.is_empty()),
             location: fields.location,
             private: fields.read("private", |node| reader.flag(node)).unwrap_or(false),
             parent: outline.parent,
@@ -28,12 +26,8 @@ impl Scope<'_> {
             accept: fields.read("accept", |node| self.predicate(node, id)),
             accept_partial: fields.read("accept_partial", |node| self.predicate(node, id)),
             evidence: outline.evidence.clone(),
-            compensation: fields
-                .read("compensation", |node| self.compensation(node, id))
-                .unwrap_or_default(),
-            reexecution: fields
-                .read("reexecution", |node| self.reexecution(node, id))
-                .unwrap_or_default(),
+            compensation: fields.read("compensation", |node| self.compensation(node, id)).unwrap_or_default(),
+            reexecution: fields.read("reexecution", |node| self.reexecution(node, id)).unwrap_or_default(),
             retriable: fields.read("retriable", |node| self.retriable(node, id)).unwrap_or(false),
             on_fault: fields.read("on_fault", |node| self.handlers(node, id)),
             on_failure: fields.read("on_failure", |node| self.handlers(node, id)),
@@ -53,29 +47,17 @@ impl Scope<'_> {
 
     fn refuse_misplaced_keys(&self, id: ActivityId) {
         let fields = &self[id].fields;
-        for key in ["start", "accept_partial"]
-            .into_iter()
-            .filter(|key| fields.has(key) && !fields.has("activities"))
-        {
+        for key in ["start", "accept_partial"].into_iter().filter(|key| fields.has(key) && !fields.has("activities")) {
             let help = format!("give {} some `activities`, or remove `{key}`", self.quoted(id));
-            self.reader.report(
-                fields.location_of(key),
-                format!("only a composite can have `{key}`"),
-                help,
-            );
+            self.reader.report(fields.location_of(key), format!("only a composite can have `{key}`"), help);
         }
     }
 
     fn retriable(&self, node: &Node, id: ActivityId) -> Option<bool> {
         let (fields, retriable) = (&self[id].fields, self.reader.flag(node)?);
         if retriable && fields.has("activities") {
-            let help =
-                "mark the basic activities inside it, or give it `on_failure: {own: [{retry: 3}]}`";
-            return self.reader.refuse(
-                fields.location_of("retriable"),
-                "a composite cannot be `retriable`",
-                help,
-            );
+            let help = "mark the basic activities inside it, or give it `on_failure: {own: [{retry: 3}]}`";
+            return self.reader.refuse(fields.location_of("retriable"), "a composite cannot be `retriable`", help);
         }
         Some(retriable)
     }
@@ -97,11 +79,7 @@ impl Scope<'_> {
     fn auto(&self, node: &Node) -> Option<Auto> {
         let fields = self.reader.fields(node, &keys::AUTO)?;
         let delay = |key| fields.read(key, |node| self.reader.period(node));
-        Some(Auto {
-            weak_commit: delay("weak_commit"),
-            strong_commit: delay("strong_commit"),
-            close: delay("close"),
-        })
+        Some(Auto { weak_commit: delay("weak_commit"), strong_commit: delay("strong_commit"), close: delay("close") })
     }
 
     fn deadline(&self, node: &Node) -> Option<Deadline> {

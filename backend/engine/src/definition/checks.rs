@@ -7,9 +7,7 @@ use crate::{Point, Status};
 
 impl Scope<'_> {
     pub(super) fn checks(&self) -> Checks {
-        let fields = self[ActivityId::ROOT]
-            .fields
-            .read("checks", |node| self.reader.fields(node, &keys::CHECKS));
+        let fields = self[ActivityId::ROOT].fields.read("checks", |node| self.reader.fields(node, &keys::CHECKS));
         fields.map_or_else(Checks::default, |fields| Checks {
             acceptable: fields.each("acceptable", |node| Some(self.acceptable_state(node))),
             properties: fields.each("properties", |node| self.property(node)),
@@ -21,14 +19,8 @@ impl Scope<'_> {
     }
 
     fn acceptable_state(&self, node: &Node) -> AcceptableState {
-        let status_of =
-            |entry: &Entry| self.find(&entry.key, entry.location).zip(self.status(&entry.value));
-        let statuses = self
-            .reader
-            .entries(node, "{walls: COMPENSATED}")
-            .iter()
-            .filter_map(status_of)
-            .collect();
+        let status_of = |entry: &Entry| self.find(&entry.key, entry.location).zip(self.status(&entry.value));
+        let statuses = self.reader.entries(node, "{walls: COMPENSATED}").iter().filter_map(status_of).collect();
         AcceptableState { location: node.location, statuses }
     }
 
@@ -48,11 +40,7 @@ impl Scope<'_> {
         let (key, value) = self.reader.one_of(&fields, node, &[])?;
         let parts = || {
             if value.items().is_empty() {
-                self.reader.report(
-                    value.location,
-                    format!("`{key}` has no formulas"),
-                    "list at least one",
-                );
+                self.reader.report(value.location, format!("`{key}` has no formulas"), "list at least one");
             }
             fields.each(key, |part| self.formula(part, level + 1))
         };
@@ -72,14 +60,9 @@ impl Scope<'_> {
     fn relation(&self, node: &Node, relate: fn(Point, Point) -> Formula) -> Option<Formula> {
         let [first, second] = node.items() else {
             let help = "write them like `[walls.success, paint.start]`";
-            return self.reader.refuse(
-                node.location,
-                "this formula takes exactly two points",
-                help,
-            );
+            return self.reader.refuse(node.location, "this formula takes exactly two points", help);
         };
-        let (first, second) =
-            (self.point(first, ActivityId::ROOT), self.point(second, ActivityId::ROOT));
+        let (first, second) = (self.point(first, ActivityId::ROOT), self.point(second, ActivityId::ROOT));
         Some(relate(first?, second?))
     }
 }

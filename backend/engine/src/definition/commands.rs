@@ -46,12 +46,7 @@ fn arguments_of(name: &str) -> &'static Table {
     }
 }
 
-fn action(
-    context: &impl CommandContext,
-    name: &str,
-    fields: &Fields<'_>,
-    activity: &str,
-) -> Option<Action> {
+fn action(context: &impl CommandContext, name: &str, fields: &Fields<'_>, activity: &str) -> Option<Action> {
     let reader = context.reader();
     let text = |key| fields.read(key, |node| reader.string(node));
     let flag = |key, default| fields.read(key, |node| reader.flag(node)).unwrap_or(default);
@@ -71,13 +66,9 @@ fn action(
         "fault" => Action::Fault { reason: text("reason") },
         "reject" => Action::Reject { reason: text("reason") },
         "choose" => Action::Choose,
-        "reexecute" => Action::Reexecute {
-            through: fields.read("through", |node| context.activity_name(node)),
-        },
+        "reexecute" => Action::Reexecute { through: fields.read("through", |node| context.activity_name(node)) },
         "compensate" => Action::Compensate,
-        "report_compensation" => {
-            Action::ReportCompensation { ok: flag("ok", true), cost: amount("cost") }
-        }
+        "report_compensation" => Action::ReportCompensation { ok: flag("ok", true), cost: amount("cost") },
         "forget" => Action::Forget,
         "escalate" => Action::Escalate,
         "weak_commit" => Action::WeakCommit,
@@ -87,9 +78,7 @@ fn action(
         "refund" => Action::Refund(transfer()?),
         "reverse_payment" => Action::ReversePayment { reference: text("reference")?, amount: None },
         "release_retention" => Action::ReleaseRetention { amount: amount("amount")? },
-        "release_result" => {
-            Action::ReleaseResult { to: fields.read("to", |node| reader.name(node))? }
-        }
+        "release_result" => Action::ReleaseResult { to: fields.read("to", |node| reader.name(node))? },
         _ => return reader.unknown(fields.location, "command", name, keys::COMMAND.names()),
     })
 }

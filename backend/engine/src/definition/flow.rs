@@ -48,7 +48,10 @@ pub enum Form {
     First,
     Choose,
     Race,
-    AtLeast { needed: u32, keep_rest: bool },
+    AtLeast {
+        needed: u32,
+        keep_rest: bool,
+    },
     /// The operands are `then` and, if there is one, `else`.
     If(Expr),
 }
@@ -164,9 +167,11 @@ impl Definition {
 
     /// The conditions in an activity's `next`, which read its evidence.
     pub fn conditions_after(&self, id: ActivityId) -> impl Iterator<Item = &Expr> {
-        self[id].next.into_iter().flat_map(|next| self.operands_within(next)).filter_map(|flow| match &self[flow].form {
-            Form::If(condition) => Some(condition),
-            _ => None,
+        self[id].next.into_iter().flat_map(|next| self.operands_within(next)).filter_map(|flow| {
+            match &self[flow].form {
+                Form::If(condition) => Some(condition),
+                _ => None,
+            }
         })
     }
 }

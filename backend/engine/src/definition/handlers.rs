@@ -1,9 +1,7 @@
 //! The keys that say how work is undone, redone and recovered.
 
 use super::scope::{Call, Scope};
-use super::{
-    ActivityId, Compensation, CompensationMethod, HandlerStep, Handlers, Reexecution, keys,
-};
+use super::{ActivityId, Compensation, CompensationMethod, HandlerStep, Handlers, Reexecution, keys};
 use crate::diagnostic::quote;
 use crate::document::Node;
 
@@ -14,8 +12,7 @@ impl Scope<'_> {
                 "none" => CompensationMethod::Pivot,
                 "forget" => CompensationMethod::Forget,
                 _ => {
-                    let help =
-                        "write `none`, `forget`, or a map like `{with: refund, within: P7D}`";
+                    let help = "write `none`, `forget`, or a map like `{with: refund, within: P7D}`";
                     return self.reader.expected(node, "a compensation", help);
                 }
             };
@@ -37,11 +34,7 @@ impl Scope<'_> {
                 return Some(Reexecution { times: Some(0), ..Reexecution::default() });
             }
             Some(_) => {
-                return self.reader.expected(
-                    node,
-                    "a limit",
-                    "write `none`, or a map like `{times: 2}`",
-                );
+                return self.reader.expected(node, "a limit", "write `none`, or a map like `{times: 2}`");
             }
             None => {}
         }
@@ -91,22 +84,10 @@ impl Scope<'_> {
             step @ ("retry" | "reexecute_from" | "undo_with" | "replace_with") => {
                 let example = if step == "retry" { "2" } else { "an-activity" };
                 let help = format!("write it like `{{{step}: {example}}}`");
-                self.reader.refuse(
-                    node.location,
-                    format!("the step {} needs a value", quote(text)),
-                    help,
-                )
+                self.reader.refuse(node.location, format!("the step {} needs a value", quote(text)), help)
             }
             _ => {
-                let steps = [
-                    "compensate",
-                    "forget",
-                    "ask",
-                    "retry",
-                    "reexecute_from",
-                    "undo_with",
-                    "replace_with",
-                ];
+                let steps = ["compensate", "forget", "ask", "retry", "reexecute_from", "undo_with", "replace_with"];
                 self.reader.unknown(node.location, "handler step", text, steps.into_iter())
             }
         }
@@ -119,11 +100,7 @@ impl Scope<'_> {
     fn restart_point(&self, node: &Node, id: ActivityId) -> Option<ActivityId> {
         let from = self.named(node)?;
         if self[from].parent != self[id].parent {
-            let message = format!(
-                "{} is not in the same composition as {}",
-                self.quoted(from),
-                self.quoted(id)
-            );
+            let message = format!("{} is not in the same composition as {}", self.quoted(from), self.quoted(id));
             return self.reader.refuse(
                 node.location,
                 message,

@@ -19,8 +19,7 @@ pub(super) struct Header {
 impl Header {
     pub fn read(reader: &Reader, fields: &Fields<'_>) -> Self {
         let modes = [("manual", Recovery::Manual), ("automatic", Recovery::Automatic)];
-        let recovery = fields
-            .read("recovery", |node| reader.word(node, "recovery mode", &modes, |mode| mode.0));
+        let recovery = fields.read("recovery", |node| reader.word(node, "recovery mode", &modes, |mode| mode.0));
         Self {
             timezone: fields.read("timezone", |node| timezone(reader, node)).unwrap_or(Tz::UTC),
             recovery: recovery.map_or(Recovery::Manual, |mode| mode.1),
@@ -33,11 +32,9 @@ impl Header {
 /// Refuses another version of the format before its keys, which may mean other things, are read.
 pub(super) fn check_version(reader: &Reader, root: &Node) -> Option<()> {
     match root.get("pacta") {
-        Some(version) if !matches!(version.text(), Some("1" | "1.0")) => reader.expected(
-            version,
-            "format version 1",
-            "write `pacta: 1`; later versions need a newer Pacta",
-        ),
+        Some(version) if !matches!(version.text(), Some("1" | "1.0")) => {
+            reader.expected(version, "format version 1", "write `pacta: 1`; later versions need a newer Pacta")
+        }
         _ => Some(()),
     }
 }
@@ -46,9 +43,7 @@ fn timezone(reader: &Reader, node: &Node) -> Option<Tz> {
     let text = reader.scalar(node, "a time zone", "Europe/Berlin")?;
     TZ_VARIANTS.iter().copied().find(|zone| zone.name().eq_ignore_ascii_case(text)).or_else(|| {
         let mut names = TZ_VARIANTS.iter().map(|zone| zone.name());
-        let is_that_city = |name: &&str| {
-            name.rsplit('/').next().is_some_and(|city| city.eq_ignore_ascii_case(text))
-        };
+        let is_that_city = |name: &&str| name.rsplit('/').next().is_some_and(|city| city.eq_ignore_ascii_case(text));
         let help = match closest(text, names.clone()).or_else(|| names.find(is_that_city)) {
             Some(name) => format!("did you mean `{name}`?"),
             None => "use an IANA name such as `Europe/Berlin`, or `UTC`".to_owned(),
@@ -59,33 +54,20 @@ fn timezone(reader: &Reader, node: &Node) -> Option<Tz> {
 
 fn parties(reader: &Reader, node: &Node) -> Vec<Party> {
     if node.entries().is_empty() && (node.is_map() || node.items().is_empty()) {
-        reader.report(
-            node.location,
-            "a contract needs parties",
-            "list their roles, like `[customer, builder]`",
-        );
+        reader.report(node.location, "a contract needs parties", "list their roles, like `[customer, builder]`");
     }
     if node.is_map() {
-        return node
-            .entries()
-            .iter()
-            .map(|entry| party(reader, entry.key.as_str().into(), &entry.value))
-            .collect();
+        return node.entries().iter().map(|entry| party(reader, entry.key.as_str().into(), &entry.value)).collect();
     }
     let mut seen = HashSet::new();
     let listed = |item: &Node| {
         if item.is_map() {
-            let help =
-                "to give names, make `parties` a map, like `{builder: {name: Example Builders}}`";
+            let help = "to give names, make `parties` a map, like `{builder: {name: Example Builders}}`";
             return reader.expected(item, "a role", help);
         }
         let role = reader.scalar(item, "a role", "builder").map(Name::from)?;
         if !seen.insert(role.clone()) {
-            return reader.refuse(
-                item.location,
-                format!("the party {} is listed twice", quote(&role)),
-                "remove one",
-            );
+            return reader.refuse(item.location, format!("the party {} is listed twice", quote(&role)), "remove one");
         }
         Some(Party { name: role.to_string(), org: role.clone(), role })
     };
@@ -97,15 +79,8 @@ fn party(reader: &Reader, role: Name, details: &Node) -> Party {
         _ if details.is_null() => (None, None),
         Some(name) => (Some(name.to_owned()), None),
         None => reader.fields(details, &keys::PARTY).map_or((None, None), |fields| {
-            (
-                fields.read("name", |node| reader.string(node)),
-                fields.read("org", |node| reader.name(node)),
-            )
+            (fields.read("name", |node| reader.string(node)), fields.read("org", |node| reader.name(node)))
         }),
     };
-    Party {
-        name: name.unwrap_or_else(|| role.to_string()),
-        org: org.unwrap_or_else(|| role.clone()),
-        role,
-    }
+    Party { name: name.unwrap_or_else(|| role.to_string()), org: org.unwrap_or_else(|| role.clone()), role }
 }

@@ -9,10 +9,7 @@ use crate::Point;
 pub(super) fn index(activities: &mut [Activity], rules: &[Rule], references: References) {
     for index in 0..activities.len() {
         for point in awaited_by(&activities[index]) {
-            activities[point.activity.index()]
-                .listeners
-                .dependents
-                .push((point.milestone, ActivityId(index as u32)));
+            activities[point.activity.index()].listeners.dependents.push((point.milestone, ActivityId(index as u32)));
         }
     }
     for (index, rule) in rules.iter().enumerate() {
@@ -66,15 +63,9 @@ mod tests {
         )
         .unwrap();
         let listeners = |name| &definition[definition.find(name).unwrap()].listeners;
-        assert_eq!(
-            listeners("a").dependents,
-            [(Milestone::WeakCommit, definition.find("b").unwrap())]
-        );
+        assert_eq!(listeners("a").dependents, [(Milestone::WeakCommit, definition.find("b").unwrap())]);
         assert_eq!(listeners("a").rules, [0]);
         assert_eq!(listeners("a").fields_read_elsewhere, ["ok"]);
-        assert_eq!(
-            ["a", "mid", "top", "b"].map(|name| listeners(name).relative_points.len()),
-            [1, 1, 0, 0]
-        );
+        assert_eq!(["a", "mid", "top", "b"].map(|name| listeners(name).relative_points.len()), [1, 1, 0, 0]);
     }
 }

@@ -268,7 +268,10 @@ pub enum RuleAction {
     Command(Command),
     Set(Record),
     /// The amount is read in the scope of the charged activity, with the evidence of the rule's point.
-    Charge { activity: ActivityId, amount: Expr },
+    Charge {
+        activity: ActivityId,
+        amount: Expr,
+    },
 }
 
 #[derive(Debug, Default)]

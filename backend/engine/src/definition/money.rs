@@ -21,10 +21,8 @@ pub(super) fn is_amount(text: &str) -> bool {
     let bare = unsigned.trim_matches(|c: char| c.is_ascii_alphabetic());
     let letters = unsigned.replacen(bare, "", 1);
     let digits = bare.trim_matches(is_sign).trim_end_matches(",-");
-    let is_digits =
-        !digits.is_empty() && digits.chars().all(|c| c.is_ascii_digit() || ".,' ".contains(c));
-    Spelling::of(text) != Spelling::NoNumber
-        || is_digits && (letters.is_empty() || is_currency(&letters))
+    let is_digits = !digits.is_empty() && digits.chars().all(|c| c.is_ascii_digit() || ".,' ".contains(c));
+    Spelling::of(text) != Spelling::NoNumber || is_digits && (letters.is_empty() || is_currency(&letters))
 }
 
 fn own_points(activity: ActivityId, milestones: &[Milestone]) -> Vec<Point> {
@@ -67,33 +65,19 @@ impl Scope<'_> {
                 TrancheSize::Amount(_) => {}
                 _ if !has_price => {
                     let help = "give the activity a `price`, or the tranche an `amount`";
-                    self.reader.report(
-                        location,
-                        "this tranche is a part of the price, but there is no price",
-                        help,
-                    );
+                    self.reader.report(location, "this tranche is a part of the price, but there is no price", help);
                 }
                 TrancheSize::Share(share) => {
                     shares += share;
                     if shares > Decimal::ONE && shares - share <= Decimal::ONE {
-                        let message = format!(
-                            "the shares add up to {}%",
-                            (shares * Decimal::ONE_HUNDRED).normalize()
-                        );
+                        let message = format!("the shares add up to {}%", (shares * Decimal::ONE_HUNDRED).normalize());
                         self.reader.report(location, message, "lower them to 100% or less in all");
                     }
                 }
                 TrancheSize::Remainder => {
                     if let Some(first) = remainder.replace(location) {
-                        let help = format!(
-                            "give this one or the one on line {} a `share` or an `amount`",
-                            first.line
-                        );
-                        self.reader.report(
-                            location,
-                            "two tranches take the remainder of the price",
-                            help,
-                        );
+                        let help = format!("give this one or the one on line {} a `share` or an `amount`", first.line);
+                        self.reader.report(location, "two tranches take the remainder of the price", help);
                     }
                 }
             }
@@ -106,9 +90,7 @@ impl Scope<'_> {
         Some(Tranche {
             location: node.location,
             at: self.points(&fields, "at", id, &PAID_BY_DEFAULT_AT),
-            refundable: fields
-                .read("refundable", |node| self.reader.percentage(node))
-                .unwrap_or(Decimal::ONE),
+            refundable: fields.read("refundable", |node| self.reader.percentage(node)).unwrap_or(Decimal::ONE),
             due: fields.read("due", |node| self.payment_due(node)).unwrap_or_default(),
             instalments,
             every,
@@ -126,13 +108,7 @@ impl Scope<'_> {
         self.reader.refuse(fields.location_of(second), message, "keep one of the two")
     }
 
-    fn points(
-        &self,
-        fields: &Fields<'_>,
-        key: &str,
-        id: ActivityId,
-        default: &[Milestone],
-    ) -> Vec<Point> {
+    fn points(&self, fields: &Fields<'_>, key: &str, id: ActivityId, default: &[Milestone]) -> Vec<Point> {
         let Some(points) = fields.get(key) else { return own_points(id, default) };
         if points.items().is_empty() {
             let help = "name one, like `success`, or remove the key";
@@ -142,16 +118,10 @@ impl Scope<'_> {
     }
 
     fn instalments(&self, fields: &Fields<'_>) -> (u32, Option<Period>) {
-        let count = fields
-            .read("instalments", |node| self.reader.count(node, 1..=MAX_INSTALMENTS))
-            .unwrap_or(1);
+        let count = fields.read("instalments", |node| self.reader.count(node, 1..=MAX_INSTALMENTS)).unwrap_or(1);
         if count > 1 && !fields.has("every") {
             let help = "add the time between them, like `every: P1M`";
-            self.reader.report(
-                fields.location_of("instalments"),
-                "`instalments` needs `every`",
-                help,
-            );
+            self.reader.report(fields.location_of("instalments"), "`instalments` needs `every`", help);
         }
         if fields.has("every") && !fields.has("instalments") {
             let help = "add their number, like `instalments: 3`";
@@ -165,9 +135,7 @@ impl Scope<'_> {
             return self.reader.period(node).map(PaymentDue::After);
         }
         let fields = self.reader.fields(node, &keys::PAYMENT_DUE)?;
-        let month_end = |key| {
-            fields.read(key, |node| self.reader.word(node, "day", &["month_end"], |word| word))
-        };
+        let month_end = |key| fields.read(key, |node| self.reader.word(node, "day", &["month_end"], |word| word));
         let convention = match (month_end("from"), month_end("then")) {
             (Some(_), Some(_)) => return self.refuse_both(&fields, "from", "then"),
             (Some(_), None) => PaymentDue::MonthEndThenAfter,
@@ -179,15 +147,9 @@ impl Scope<'_> {
 
     pub(super) fn retention(&self, node: &Node, id: ActivityId) -> Option<Retention> {
         let activity = &self[id].fields;
-        if !activity.has("price")
-            && activity.get("payments").is_none_or(|payments| payments.items().is_empty())
-        {
+        if !activity.has("price") && activity.get("payments").is_none_or(|payments| payments.items().is_empty()) {
             let help = "give the activity a `price` or `payments`, or remove `retention`";
-            self.reader.report(
-                activity.location_of("retention"),
-                "there is no payment to retain from",
-                help,
-            );
+            self.reader.report(activity.location_of("retention"), "there is no payment to retain from", help);
         }
         if node.text().is_some() {
             let size = RetentionSize::Share(self.reader.percentage(node)?);
@@ -201,11 +163,7 @@ impl Scope<'_> {
             (None, Some(amount)) => RetentionSize::Amount(self.money(amount, id, true)?),
             (None, None) => {
                 let help = "add one, like `share: 5%`";
-                return self.reader.refuse(
-                    node.location,
-                    "a retention needs `share` or `amount`",
-                    help,
-                );
+                return self.reader.refuse(node.location, "a retention needs `share` or `amount`", help);
             }
         };
         Some(Retention { size, until })

@@ -41,8 +41,7 @@ pub(super) fn read<'a>(
     parties: &[Party],
 ) -> Option<(Vec<Outline<'a>>, HashMap<Name, ActivityId>)> {
     let roles = parties.iter().map(|party| party.role.clone()).collect();
-    let mut outliner =
-        Outliner { reader, parties, roles, outlines: Vec::new(), by_name: HashMap::new() };
+    let mut outliner = Outliner { reader, parties, roles, outlines: Vec::new(), by_name: HashMap::new() };
     outliner.add(root, None)?;
     Some((outliner.outlines, outliner.by_name))
 }
@@ -52,11 +51,7 @@ impl<'a> Outliner<'a, '_> {
         let id = ActivityId(self.outlines.len() as u32);
         if id.index() > MAX_ACTIVITIES {
             let message = format!("the contract has more than {MAX_ACTIVITIES} activities");
-            return self.reader.refuse(
-                fields.location,
-                message,
-                "move a part of it into a contract of its own",
-            );
+            return self.reader.refuse(fields.location, message, "move a part of it into a contract of its own");
         }
         let composition = fields.get("activities");
         let name = self.register(&fields, id);
@@ -72,15 +67,10 @@ impl<'a> Outliner<'a, '_> {
         let location = outline.fields.location_of("activities");
         if outline.depth > MAX_LEVELS {
             let message = format!("composites are nested more than {MAX_LEVELS} levels deep");
-            return self.reader.refuse(
-                location,
-                message,
-                "list some of the inner activities at a higher level",
-            );
+            return self.reader.refuse(location, message, "list some of the inner activities at a higher level");
         }
         if composition.items().is_empty() {
-            let help =
-                "list at least one activity, or remove the key to make this a basic activity";
+            let help = "list at least one activity, or remove the key to make this a basic activity";
             self.reader.report(location, "`activities` is empty", help);
         }
         for item in composition.items() {
@@ -101,18 +91,12 @@ impl<'a> Outliner<'a, '_> {
         let location = fields.get("id").map_or(fields.location, |node| node.location);
         if let Some(odd) = name.chars().find(|&c| !c.is_alphanumeric() && !"-_.".contains(c)) {
             let message = format!("the id {} cannot hold {odd:?}", quote(&name));
-            self.reader.report(
-                location,
-                message,
-                "use letters, digits, `-`, `_` and `.`; other text goes in `title`",
-            );
+            self.reader.report(location, message, "use letters, digits, `-`, `_` and `.`; other text goes in `title`");
         }
         let first = *self.by_name.entry(name.clone()).or_insert(id);
         if first != id {
             let help = match first {
-                ActivityId::ROOT => {
-                    "it is the id of the contract itself: rename one of the two".to_owned()
-                }
+                ActivityId::ROOT => "it is the id of the contract itself: rename one of the two".to_owned(),
                 _ => format!(
                     "it is also on line {}: rename one of the two",
                     self.outlines[first.index()].fields.location.line
@@ -125,23 +109,17 @@ impl<'a> Outliner<'a, '_> {
 
     fn outline(&self, fields: Fields<'a>, name: Name, parent: Option<ActivityId>) -> Outline<'a> {
         let outer = parent.map(|parent| &self.outlines[parent.index()]);
-        let performer =
-            fields.read("by", |node| self.role(node)).or_else(|| outer?.performer.clone());
+        let performer = fields.read("by", |node| self.role(node)).or_else(|| outer?.performer.clone());
         let client = fields.read("for", |node| self.role(node)).or_else(|| {
             let outer = outer?;
-            if outer.performer == performer {
-                outer.client.clone()
-            } else {
-                outer.performer.clone()
-            }
+            if outer.performer == performer { outer.client.clone() } else { outer.performer.clone() }
         });
         let currency = match fields.get("currency") {
             Some(node) => self.currency(node),
             None => outer.and_then(|outer| outer.currency),
         };
         let evidence = fields.get("evidence").map(|node| self.evidence(node)).unwrap_or_default();
-        let evidence_types =
-            evidence.iter().map(|field| (field.name.clone(), type_of(field.kind))).collect();
+        let evidence_types = evidence.iter().map(|field| (field.name.clone(), type_of(field.kind))).collect();
         let depth = outer.map_or(0, |outer| outer.depth + 1);
         let (children, inside_count) = (Vec::new(), 0);
         Outline {
@@ -165,10 +143,7 @@ impl<'a> Outliner<'a, '_> {
             return None;
         }
         let known = self.parties.iter().map(|party| &*party.role);
-        self.roles
-            .get(role)
-            .cloned()
-            .or_else(|| self.reader.unknown(node.location, "party", role, known))
+        self.roles.get(role).cloned().or_else(|| self.reader.unknown(node.location, "party", role, known))
     }
 
     fn currency(&self, node: &Node) -> Option<Currency> {
@@ -182,16 +157,11 @@ impl<'a> Outliner<'a, '_> {
     fn evidence(&self, node: &Node) -> Vec<EvidenceField> {
         if let Some(entry) = node.entries().get(MAX_EVIDENCE_FIELDS) {
             let message = format!("more than {MAX_EVIDENCE_FIELDS} evidence fields are declared");
-            self.reader.report(
-                entry.location,
-                message,
-                "gather some of them in a field of type `map`",
-            );
+            self.reader.report(entry.location, message, "gather some of them in a field of type `map`");
             return Vec::new();
         }
         let fields = self.reader.entries(node, "{coats: integer}").iter().map(|entry| {
-            let (_, kind) =
-                self.reader.word(&entry.value, "field type", &keys::FIELD_KINDS, |kind| kind.0)?;
+            let (_, kind) = self.reader.word(&entry.value, "field type", &keys::FIELD_KINDS, |kind| kind.0)?;
             Some(EvidenceField { name: entry.key.clone(), kind })
         });
         // With one type unknown none is used, or expressions would be blamed for reading that field.

@@ -27,11 +27,7 @@ impl Scope<'_> {
             Condition::Foreign { .. } => None,
         };
         if let Some(actions) = fields.get("do").filter(|actions| actions.items().is_empty()) {
-            self.reader.report(
-                actions.location,
-                "this rule does nothing",
-                "list its actions, or remove the rule",
-            );
+            self.reader.report(actions.location, "this rule does nothing", "list its actions, or remove the rule");
         }
         Some(Rule {
             location: node.location,
@@ -44,15 +40,10 @@ impl Scope<'_> {
 
     /// `about` is the activity of the rule's point, if that is in this contract.
     fn rule_action(&self, node: &Node, about: Option<ActivityId>) -> Option<RuleAction> {
-        let moves_money =
-            |entry: &&Entry| ["pay", "refund", "reverse_payment"].contains(&entry.key.as_str());
+        let moves_money = |entry: &&Entry| ["pay", "refund", "reverse_payment"].contains(&entry.key.as_str());
         if let Some(entry) = node.entries().iter().find(moves_money) {
             let help = "only a party can record that money moved; `charge` changes what is owed";
-            return self.reader.refuse(
-                entry.location,
-                format!("a rule cannot `{}`", entry.key),
-                help,
-            );
+            return self.reader.refuse(entry.location, format!("a rule cannot `{}`", entry.key), help);
         }
         let fields = self.reader.fields(node, &keys::RULE_ACTION)?;
         match self.reader.one_of(&fields, node, &[])? {
@@ -64,9 +55,7 @@ impl Scope<'_> {
 
     fn new_terms(&self, node: &Node) -> Record {
         let (terms, values) = (&self.header.terms, self.reader.record(node));
-        for Entry { key, location, value } in
-            node.entries().iter().take_while(|_| !self.reader.is_full())
-        {
+        for Entry { key, location, value } in node.entries().iter().take_while(|_| !self.reader.is_full()) {
             match (terms.get(key), values.get(key)) {
                 (None, _) if terms.is_empty() => {
                     let help = "give it a first value under `terms`";
@@ -78,8 +67,7 @@ impl Scope<'_> {
                 }
                 (Some(Value::Null), _) | (_, Some(Value::Null)) => {}
                 (Some(old), Some(new)) if discriminant(old) != discriminant(new) => {
-                    let message =
-                        format!("this is not the kind of value that the term {} has", quote(key));
+                    let message = format!("this is not the kind of value that the term {} has", quote(key));
                     self.reader.report(
                         value.location,
                         message,
@@ -97,16 +85,13 @@ impl Scope<'_> {
         let activity = match fields.get("activity") {
             Some(name) => self.named(name),
             None => about.or_else(|| {
-                let help =
-                    "the rule's point is in another contract, so name the activity to charge";
+                let help = "the rule's point is in another contract, so name the activity to charge";
                 self.reader.refuse(node.location, "this charge needs `activity`", help)
             }),
         };
         let amount = fields.get("amount")?;
         let amount = if amount.text().is_some_and(is_amount) {
-            self.reader
-                .signed_amount(amount, activity.and_then(|id| self[id].currency))
-                .map(Expr::number)
+            self.reader.signed_amount(amount, activity.and_then(|id| self[id].currency)).map(Expr::number)
         } else {
             self.expression(amount, Type::Number, about, false)
         };

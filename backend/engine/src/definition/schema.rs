@@ -12,11 +12,7 @@ pub fn contract_schema() -> Value {
 }
 
 pub fn scenario_schema() -> Value {
-    schema(
-        "Pacta scenario",
-        "A contract and the steps that `pacta simulate` plays on it.",
-        &scenario_keys::SCENARIO,
-    )
+    schema("Pacta scenario", "A contract and the steps that `pacta simulate` plays on it.", &scenario_keys::SCENARIO)
 }
 
 fn schema(title: &str, description: &str, table: &'static Table) -> Value {
@@ -34,12 +30,9 @@ struct Definitions(Map<String, Value>);
 
 impl Definitions {
     fn object(&mut self, table: &'static Table) -> Value {
-        let properties: Map<_, _> =
-            table.keys().map(|key| (key.name.to_owned(), self.property(key))).collect();
-        let mut object =
-            json!({"type": "object", "properties": properties, "additionalProperties": false});
-        let required: Vec<_> =
-            table.keys().filter(|key| key.required).map(|key| key.name).collect();
+        let properties: Map<_, _> = table.keys().map(|key| (key.name.to_owned(), self.property(key))).collect();
+        let mut object = json!({"type": "object", "properties": properties, "additionalProperties": false});
+        let required: Vec<_> = table.keys().filter(|key| key.required).map(|key| key.name).collect();
         if !required.is_empty() {
             object["required"] = json!(required);
         }
@@ -113,21 +106,11 @@ fn word_options(words: &[&str]) -> Vec<Value> {
         '.' => "\\.".to_owned(),
         _ => format!("[{}{}]", c.to_ascii_uppercase(), c.to_ascii_lowercase()),
     };
-    let patterns: Vec<String> =
-        words.iter().map(|word| word.chars().map(either_case).collect()).collect();
-    vec![
-        json!({"enum": words}),
-        json!({"type": "string", "pattern": format!("^({})$", patterns.join("|"))}),
-    ]
+    let patterns: Vec<String> = words.iter().map(|word| word.chars().map(either_case).collect()).collect();
+    vec![json!({"enum": words}), json!({"type": "string", "pattern": format!("^({})$", patterns.join("|"))})]
 }
 
 fn sentence(about: &str) -> String {
     let mut chars = about.chars();
-    chars
-        .next()
-        .map(|first| first.to_ascii_uppercase())
-        .into_iter()
-        .chain(chars)
-        .chain(['.'])
-        .collect()
+    chars.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(chars).chain(['.']).collect()
 }

@@ -63,14 +63,7 @@ impl<'a> Scope<'a> {
         outlines: &'a [Outline<'a>],
         by_name: &'a HashMap<Name, ActivityId>,
     ) -> Self {
-        Self {
-            reader,
-            header,
-            outlines,
-            by_name,
-            references: RefCell::default(),
-            compiled: RefCell::default(),
-        }
+        Self { reader, header, outlines, by_name, references: RefCell::default(), compiled: RefCell::default() }
     }
 
     pub fn into_references(self) -> References {
@@ -88,15 +81,13 @@ impl<'a> Scope<'a> {
 
     pub fn find(&self, name: &str, location: Location) -> Option<ActivityId> {
         self.by_name.get(name).copied().or_else(|| {
-            let known =
-                self.outlines.iter().map(|outline| &*outline.name).filter(|name| !name.is_empty());
+            let known = self.outlines.iter().map(|outline| &*outline.name).filter(|name| !name.is_empty());
             if self.reader.is_full() {
                 return None;
             }
             let help = match closest(name, known) {
                 Some(meant) => format!("did you mean {}?", quote(meant)),
-                None => "use the `id` of an activity in this contract, or add one with this id"
-                    .to_owned(),
+                None => "use the `id` of an activity in this contract, or add one with this id".to_owned(),
             };
             self.reader.refuse(location, format!("unknown activity {}", quote(name)), help)
         })
@@ -120,11 +111,7 @@ impl<'a> Scope<'a> {
             let help = "only `weak_commit` and `strong_commit` are relative to an ancestor: remove the `@` part";
             return self.reader.refuse(location, format!("`{milestone}` takes no ancestor"), help);
         }
-        let point = Point {
-            activity,
-            milestone,
-            relative_to: Some(self.ancestor(activity, ancestor, location)?),
-        };
+        let point = Point { activity, milestone, relative_to: Some(self.ancestor(activity, ancestor, location)?) };
         self.references.borrow_mut().relative_points.push(point);
         Some(point)
     }
@@ -137,37 +124,22 @@ impl<'a> Scope<'a> {
                 Some(_) => suggest("", ancestors.map(|id| &*self[id].name)),
                 None => "the contract itself has no ancestor: remove the `@` part".to_owned(),
             };
-            self.reader.refuse(
-                location,
-                format!("{} is not an ancestor of {}", quote(name), self.quoted(of)),
-                help,
-            )
+            self.reader.refuse(location, format!("{} is not an ancestor of {}", quote(name), self.quoted(of)), help)
         })
     }
 
     fn split_point<'n>(&self, node: &'n Node) -> Option<WrittenPoint<'n>> {
         let text = self.reader.scalar(node, "a point", "walls.success")?;
-        let (local, ancestor) =
-            text.split_once('@').map_or((text, None), |(local, rest)| (local, Some(rest)));
-        let (activity, event) =
-            local.rsplit_once('.').map_or((None, local), |(id, event)| (Some(id), event));
+        let (local, ancestor) = text.split_once('@').map_or((text, None), |(local, rest)| (local, Some(rest)));
+        let (activity, event) = local.rsplit_once('.').map_or((None, local), |(id, event)| (Some(id), event));
         if let Some(milestone) = Milestone::parse(event) {
             return Some(WrittenPoint { activity, milestone, ancestor });
         }
         if self.by_name.contains_key(local) && closest(event, spellings!(Milestone)).is_none() {
             let help = format!("add one, like {}", quote(&format!("{local}.success")));
-            return self.reader.refuse(
-                node.location,
-                format!("the point {} names no event", quote(text)),
-                help,
-            );
+            return self.reader.refuse(node.location, format!("the point {} names no event", quote(text)), help);
         }
-        self.reader.unknown(
-            node.location_at(local.len() - event.len()),
-            "event",
-            event,
-            spellings!(Milestone),
-        )
+        self.reader.unknown(node.location_at(local.len() - event.len()), "event", event, spellings!(Milestone))
     }
 
     /// A point of this contract or of another one.
@@ -179,18 +151,11 @@ impl<'a> Scope<'a> {
         let contract = fields.read("contract", |node| self.reader.name(node));
         let point = fields.get("point")?;
         match self.split_point(point)? {
-            WrittenPoint { activity: Some(activity), milestone, ancestor: None }
-                if !activity.is_empty() =>
-            {
-                Some(Condition::Foreign {
-                    contract: contract?,
-                    activity: activity.into(),
-                    milestone,
-                })
+            WrittenPoint { activity: Some(activity), milestone, ancestor: None } if !activity.is_empty() => {
+                Some(Condition::Foreign { contract: contract?, activity: activity.into(), milestone })
             }
             _ => {
-                let help =
-                    "name the other contract's activity and no ancestor, like `walls.success`";
+                let help = "name the other contract's activity and no ancestor, like `walls.success`";
                 self.reader.expected(point, "`activity.event`", help)
             }
         }
@@ -205,25 +170,16 @@ impl<'a> Scope<'a> {
     pub fn noted(&self, expression: Option<Expr>) -> Option<Expr> {
         expression.inspect(|expression| {
             let reads = expression.evidence_read_of().iter();
-            let reads = reads.filter_map(|(activity, field)| {
-                Some((*self.by_name.get(activity.as_str())?, field.clone()))
-            });
+            let reads =
+                reads.filter_map(|(activity, field)| Some((*self.by_name.get(activity.as_str())?, field.clone())));
             self.references.borrow_mut().fields.extend(reads);
         })
     }
 
     /// `enabled` says whether the expression can read the enabled amount.
-    pub fn expression(
-        &self,
-        node: &Node,
-        expects: Type,
-        about: Option<ActivityId>,
-        enabled: bool,
-    ) -> Option<Expr> {
-        let source = self
-            .reader
-            .scalar(node, "an expression", "evidence.coats >= 2")
-            .filter(|_| !self.reader.is_full())?;
+    pub fn expression(&self, node: &Node, expects: Type, about: Option<ActivityId>, enabled: bool) -> Option<Expr> {
+        let source =
+            self.reader.scalar(node, "an expression", "evidence.coats >= 2").filter(|_| !self.reader.is_full())?;
         let declared = about.map_or(&[][..], |id| &self.outlines[id.index()].evidence_types);
         let key = (source.to_owned(), expects, declared, enabled);
         if let Some(known) = self.compiled.borrow().get(&key) {
@@ -237,12 +193,8 @@ impl<'a> Scope<'a> {
             enabled,
         };
         match Expr::parse(source, &context) {
-            Ok(expression) => {
-                Some(self.compiled.borrow_mut().entry(key).or_insert(expression).clone())
-            }
-            Err(error) => {
-                self.reader.refuse(node.location_at(error.offset), error.message, error.help)
-            }
+            Ok(expression) => Some(self.compiled.borrow_mut().entry(key).or_insert(expression).clone()),
+            Err(error) => self.reader.refuse(node.location_at(error.offset), error.message, error.help),
         }
     }
 }

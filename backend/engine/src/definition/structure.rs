@@ -20,26 +20,17 @@ pub(super) fn assign_handlers(scope: &Scope<'_>) -> Vec<Option<ActivityId>> {
         } else if scope[handler].parent != Some(home) {
             let (handler, caller) = names();
             let help = format!("move it into the `activities` of {}", scope.quoted(home));
-            scope.reader.report(
-                location,
-                format!("the handler {handler} is not listed beside {caller}"),
-                help,
-            );
+            scope.reader.report(location, format!("the handler {handler} is not listed beside {caller}"), help);
         } else if let (first, _) = *serves[handler.index()].get_or_insert((caller, location))
             && first != caller
         {
             let (handler, caller) = names();
             let message = format!("the handler {handler} already serves {}", scope.quoted(first));
-            scope.reader.report(
-                location,
-                message,
-                format!("give {caller} a handler activity of its own"),
-            );
+            scope.reader.report(location, message, format!("give {caller} a handler activity of its own"));
         }
     }
     for (cycle, location) in cycles(&serves) {
-        let message =
-            format!("handler activities call each other in a cycle: {}", path_text(scope, &cycle));
+        let message = format!("handler activities call each other in a cycle: {}", path_text(scope, &cycle));
         scope.reader.report(location, message, "remove one of these calls");
     }
     serves.into_iter().map(|link| Some(link?.0)).collect()
@@ -47,9 +38,7 @@ pub(super) fn assign_handlers(scope: &Scope<'_>) -> Vec<Option<ActivityId>> {
 
 /// Reports cycles of `next`, and activities with two parent nodes.
 pub(super) fn check_trees(scope: &Scope<'_>, wiring: &Wiring) {
-    let mentions = |id: ActivityId| {
-        wiring.occurrences[id.index()].iter().map(|flow| &wiring.flows[flow.index()])
-    };
+    let mentions = |id: ActivityId| wiring.occurrences[id.index()].iter().map(|flow| &wiring.flows[flow.index()]);
     let link = |flow: &Flow| (flow.slot == Slot::Next).then_some((flow.owner, flow.location));
     let parents: Links = scope.ids().map(|id| mentions(id).next().and_then(link)).collect();
     for (cycle, location) in cycles(&parents) {
@@ -57,30 +46,20 @@ pub(super) fn check_trees(scope: &Scope<'_>, wiring: &Wiring) {
     }
     for id in scope.ids().take_while(|_| !scope.reader.is_full()) {
         let Some(first) = mentions(id).next() else { continue };
-        let Some(second) =
-            mentions(id).find(|flow| (flow.owner, flow.slot) != (first.owner, first.slot))
-        else {
+        let Some(second) = mentions(id).find(|flow| (flow.owner, flow.slot) != (first.owner, first.slot)) else {
             continue;
         };
-        let upward =
-            std::iter::successors(Some(second.owner), |node| Some(parents[node.index()]?.0));
+        let upward = std::iter::successors(Some(second.owner), |node| Some(parents[node.index()]?.0));
         match upward.clone().take(parents.len()).position(|node| node == id) {
-            Some(length) => {
-                report_cycle(scope, &upward.take(length + 1).collect::<Vec<_>>(), second.location)
-            }
+            Some(length) => report_cycle(scope, &upward.take(length + 1).collect::<Vec<_>>(), second.location),
             None => report_two_parents(scope, id, first, second),
         }
     }
 }
 
 fn report_cycle(scope: &Scope<'_>, cycle: &[ActivityId], location: Location) {
-    let help =
-        "remove one of these links; to repeat work, use `reexecute` in a rule or a `retry` step";
-    scope.reader.report(
-        location,
-        format!("`next` forms a cycle: {}", path_text(scope, cycle)),
-        help,
-    );
+    let help = "remove one of these links; to repeat work, use `reexecute` in a rule or a `retry` step";
+    scope.reader.report(location, format!("`next` forms a cycle: {}", path_text(scope, cycle)), help);
 }
 
 fn report_two_parents(scope: &Scope<'_>, id: ActivityId, first: &Flow, second: &Flow) {
@@ -93,12 +72,7 @@ fn report_two_parents(scope: &Scope<'_>, id: ActivityId, first: &Flow, second: &
     } else {
         "name it in one ce-predicate only; to join branches, write `{sequence: [{all: [a, b]}, c]}`"
     };
-    let message = format!(
-        "{} has two parent nodes: {} and {}",
-        scope.quoted(id),
-        describe(first),
-        describe(second)
-    );
+    let message = format!("{} has two parent nodes: {} and {}", scope.quoted(id), describe(first), describe(second));
     scope.reader.report(second.location, message, help);
 }
 
@@ -109,15 +83,11 @@ fn cycles(links: &Links) -> Vec<(Vec<ActivityId>, Location)> {
     for origin in 0..links.len() {
         let mut walk = Vec::new();
         let mut node = ActivityId(origin as u32);
-        while let (None, Some((next, location))) = (reached_from[node.index()], links[node.index()])
-        {
+        while let (None, Some((next, location))) = (reached_from[node.index()], links[node.index()]) {
             reached_from[node.index()] = Some(origin);
             walk.push(node);
             if reached_from[next.index()] == Some(origin) {
-                cycles.push((
-                    walk.iter().copied().skip_while(|&walked| walked != next).collect(),
-                    location,
-                ));
+                cycles.push((walk.iter().copied().skip_while(|&walked| walked != next).collect(), location));
             }
             node = next;
         }

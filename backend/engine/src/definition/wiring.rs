@@ -8,8 +8,7 @@ use crate::Location;
 use crate::document::{Content, Fields, Node};
 
 /// The keys of an operator that go with another key.
-const EXTRAS: [(&str, &str); 4] =
-    [("of", "at_least"), ("keep_rest", "at_least"), ("then", "if"), ("else", "if")];
+const EXTRAS: [(&str, &str); 4] = [("of", "at_least"), ("keep_rest", "at_least"), ("then", "if"), ("else", "if")];
 
 /// The vectors but `flows` have one entry per activity.
 pub(super) struct Wiring {
@@ -52,9 +51,7 @@ impl Wiring {
 
     /// Gives the activities their ce-predicates, and returns the arena that those point into.
     pub fn attach_to(self, activities: &mut [Activity]) -> Vec<Flow> {
-        for (index, (activity, occurrences)) in
-            activities.iter_mut().zip(self.occurrences).enumerate()
-        {
+        for (index, (activity, occurrences)) in activities.iter_mut().zip(self.occurrences).enumerate() {
             activity.start = self.starts[index];
             activity.next = self.nexts[index];
             activity.serves = self.serves[index];
@@ -78,19 +75,10 @@ impl Wiring {
         let outline = &scope[id];
         outline.children.first()?;
         let location = outline.fields.location_of("activities");
-        let path: Vec<_> = outline
-            .children
-            .iter()
-            .copied()
-            .filter(|id| self.serves[id.index()].is_none())
-            .collect();
+        let path: Vec<_> = outline.children.iter().copied().filter(|id| self.serves[id.index()].is_none()).collect();
         let Some(&first) = path.first() else {
             let message = format!("{} has only handler activities", scope.quoted(id));
-            return scope.reader.refuse(
-                location,
-                message,
-                "add an activity that does the work itself",
-            );
+            return scope.reader.refuse(location, message, "add an activity that does the work itself");
         };
         let mut predicate = self.predicate(scope, id, Slot::Start, id);
         if let Some(start) = outline.fields.get("start") {
@@ -114,11 +102,7 @@ impl Wiring {
         };
         if self.serves[id.index()].is_some() {
             let message = format!("the handler activity {} cannot have `next`", scope.quoted(id));
-            return scope.reader.refuse(
-                location,
-                message,
-                "give it `activities` if it takes several steps",
-            );
+            return scope.reader.refuse(location, message, "give it `activities` if it takes several steps");
         }
         self.predicate(scope, id, Slot::Next, composition).operand(node, None, 0)
     }
@@ -137,16 +121,7 @@ impl Predicate<'_, '_> {
             occurrences[activity.index()].push(id);
         }
         let (owner, slot, ordinal) = (self.owner, self.slot, id.0 - self.top.0);
-        flows.push(Flow {
-            form,
-            operands: Vec::new(),
-            parent,
-            position,
-            owner,
-            slot,
-            ordinal,
-            location,
-        });
+        flows.push(Flow { form, operands: Vec::new(), parent, position, owner, slot, ordinal, location });
         id
     }
 
@@ -154,9 +129,7 @@ impl Predicate<'_, '_> {
     fn operand(&mut self, node: &Node, parent: Option<FlowId>, level: u32) -> Option<FlowId> {
         let reader = self.scope.reader;
         match node.content {
-            Content::Scalar(_) => {
-                Some(self.push(Form::Activity(self.member(node)?), parent, node.location))
-            }
+            Content::Scalar(_) => Some(self.push(Form::Activity(self.member(node)?), parent, node.location)),
             Content::List(_) => {
                 let help = "say how they run, like `{sequence: [a, b]}` or `{all: [a, b]}`";
                 reader.expected(node, "an activity or an operator", help)
@@ -173,19 +146,14 @@ impl Predicate<'_, '_> {
         let scope = self.scope;
         let id = scope.named(node)?;
         if scope[id].parent != Some(self.composition) {
-            let message = format!(
-                "{} is not among the activities of {}",
-                scope.quoted(id),
-                scope.quoted(self.composition)
-            );
+            let message =
+                format!("{} is not among the activities of {}", scope.quoted(id), scope.quoted(self.composition));
             let help = "a ce-predicate stays within its composition; use `requires` to wait for an activity elsewhere";
             return scope.reader.refuse(node.location, message, help);
         }
         if let Some(served) = self.wiring.serves[id.index()] {
-            let message =
-                format!("{} is a handler activity of {}", scope.quoted(id), scope.quoted(served));
-            let help =
-                "a handler activity runs only when it is called: take it out of the ce-predicate";
+            let message = format!("{} is a handler activity of {}", scope.quoted(id), scope.quoted(served));
+            let help = "a handler activity runs only when it is called: take it out of the ce-predicate";
             return scope.reader.refuse(node.location, message, help);
         }
         Some(id)
@@ -209,29 +177,15 @@ impl Predicate<'_, '_> {
         Some(id)
     }
 
-    fn operands<'n>(
-        &self,
-        fields: &Fields<'n>,
-        key: &str,
-        value: &'n Node,
-    ) -> Option<Vec<&'n Node>> {
+    fn operands<'n>(&self, fields: &Fields<'n>, key: &str, value: &'n Node) -> Option<Vec<&'n Node>> {
         let (operands, example) = match key {
-            "if" => (
-                fields
-                    .get("then")
-                    .map(|then| [then].into_iter().chain(fields.get("else")).collect()),
-                "then: a",
-            ),
+            "if" => (fields.get("then").map(|then| [then].into_iter().chain(fields.get("else")).collect()), "then: a"),
             "at_least" => (fields.get("of").map(|of| of.items().iter().collect()), "of: [a, b]"),
             _ => (Some(value.items().iter().collect()), "[a, b]"),
         };
         operands.filter(|operands: &Vec<_>| !operands.is_empty()).or_else(|| {
             let help = format!("name them, like `{example}`");
-            self.scope.reader.refuse(
-                fields.location_of(key),
-                format!("`{key}` has no operands"),
-                help,
-            )
+            self.scope.reader.refuse(fields.location_of(key), format!("`{key}` has no operands"), help)
         })
     }
 
@@ -256,19 +210,14 @@ impl Predicate<'_, '_> {
         let flows = &self.wiring.flows;
         let mut seen = HashMap::new();
         for &option in &flows[choice.index()].operands {
-            let leftmost = std::iter::successors(Some(option), |flow| {
-                flows[flow.index()].operands.first().copied()
-            });
-            let Some(Flow { form: Form::Activity(first), location, .. }) =
-                leftmost.last().map(|id| &flows[id.index()])
+            let leftmost = std::iter::successors(Some(option), |flow| flows[flow.index()].operands.first().copied());
+            let Some(Flow { form: Form::Activity(first), location, .. }) = leftmost.last().map(|id| &flows[id.index()])
             else {
                 continue;
             };
             if seen.insert(first, option).is_some() {
-                let message =
-                    format!("two options of `choose` begin with {}", self.scope.quoted(*first));
-                let help =
-                    "an option is chosen by its first activity, so begin each with a different one";
+                let message = format!("two options of `choose` begin with {}", self.scope.quoted(*first));
+                let help = "an option is chosen by its first activity, so begin each with a different one";
                 self.scope.reader.report(*location, message, help);
             }
         }

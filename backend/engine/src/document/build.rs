@@ -37,22 +37,12 @@ struct Extent {
 }
 
 impl Builder {
-    pub fn scalar(
-        &mut self,
-        location: Location,
-        scalar: Scalar,
-        anchor: Option<usize>,
-    ) -> Result<(), Diagnostic> {
+    pub fn scalar(&mut self, location: Location, scalar: Scalar, anchor: Option<usize>) -> Result<(), Diagnostic> {
         let extent = Extent { bytes: size_of::<Node>() + scalar.text.len(), levels: 0 };
         self.add(Node { location, content: Content::Scalar(scalar) }, extent, anchor)
     }
 
-    pub fn open(
-        &mut self,
-        location: Location,
-        is_map: bool,
-        anchor: Option<usize>,
-    ) -> Result<(), Diagnostic> {
+    pub fn open(&mut self, location: Location, is_map: bool, anchor: Option<usize>) -> Result<(), Diagnostic> {
         let extent = Extent { bytes: size_of::<Node>(), levels: 1 };
         self.require_room(location, extent)?;
         self.open.push(Open { location, is_map, anchor, children: Vec::new(), extent });
@@ -63,8 +53,7 @@ impl Builder {
         let Some(Open { location, is_map, anchor, children, extent }) = self.open.pop() else {
             return Ok(());
         };
-        let content =
-            if is_map { Content::Map(self.entries(children)) } else { Content::List(children) };
+        let content = if is_map { Content::Map(self.entries(children)) } else { Content::List(children) };
         self.add(Node { location, content }, extent, anchor)
     }
 
@@ -80,11 +69,7 @@ impl Builder {
 
     pub fn finish(self) -> Result<Node, Diagnostics> {
         let root = self.root.filter(|root| !root.is_blank()).or_else(|| {
-            self.reader.refuse(
-                Location { line: 1, column: 1 },
-                "the file is empty",
-                "write its keys as YAML or JSON",
-            )
+            self.reader.refuse(Location { line: 1, column: 1 }, "the file is empty", "write its keys as YAML or JSON")
         });
         self.reader.finish(root)
     }
@@ -103,8 +88,7 @@ impl Builder {
             None if self.root.is_none() => self.root = Some(node),
             None if node.is_blank() => {}
             None => {
-                let help =
-                    "a file holds one document: remove the `---` above, or split the file there";
+                let help = "a file holds one document: remove the `---` above, or split the file there";
                 return Err(Diagnostic::new(node.location, "a second document starts here", help));
             }
         }
@@ -118,13 +102,8 @@ impl Builder {
     fn spend(&mut self, location: Location, extent: Extent) -> Result<(), Diagnostic> {
         self.copied += extent.bytes;
         if self.copied > COPY_BUDGET {
-            let help =
-                "repeat less through aliases, above all through aliases of what holds aliases";
-            return Err(Diagnostic::new(
-                location,
-                "anchors and aliases make this file too large",
-                help,
-            ));
+            let help = "repeat less through aliases, above all through aliases of what holds aliases";
+            return Err(Diagnostic::new(location, "anchors and aliases make this file too large", help));
         }
         Ok(())
     }
@@ -141,17 +120,9 @@ impl Builder {
                 }
             }
             match key.content {
-                Content::Scalar(Scalar { text, quoted: false, .. }) if text == "<<" => {
-                    merged.push(value)
-                }
-                Content::Scalar(scalar) => {
-                    entries.push(Entry { key: scalar.text, location: key.location, value })
-                }
-                _ => self.reader.report(
-                    key.location,
-                    "a key must be text",
-                    "remove the brackets, or add quotes",
-                ),
+                Content::Scalar(Scalar { text, quoted: false, .. }) if text == "<<" => merged.push(value),
+                Content::Scalar(scalar) => entries.push(Entry { key: scalar.text, location: key.location, value }),
+                _ => self.reader.report(key.location, "a key must be text", "remove the brackets, or add quotes"),
             }
         }
         self.refuse_duplicates(&entries);
@@ -164,15 +135,9 @@ impl Builder {
     fn refuse_duplicates(&self, entries: &[Entry]) {
         let mut sorted: Vec<_> = entries.iter().collect();
         sorted.sort_by_key(|entry| &entry.key);
-        for (first, second) in
-            sorted.iter().zip(sorted.iter().skip(1)).filter(|(a, b)| a.key == b.key)
-        {
+        for (first, second) in sorted.iter().zip(sorted.iter().skip(1)).filter(|(a, b)| a.key == b.key) {
             let help = format!("it is also on line {}: keep one of the two", first.location.line);
-            self.reader.report(
-                second.location,
-                format!("the key {} is given twice", quote(&second.key)),
-                help,
-            );
+            self.reader.report(second.location, format!("the key {} is given twice", quote(&second.key)), help);
         }
     }
 
@@ -181,15 +146,9 @@ impl Builder {
         let mut taken: HashSet<String> = entries.iter().map(|entry| entry.key.clone()).collect();
         for source in merged.iter().flat_map(Node::items) {
             if !source.is_map() {
-                self.reader.report(
-                    source.location,
-                    "`<<` can only merge maps",
-                    "give it the alias of a map",
-                );
+                self.reader.report(source.location, "`<<` can only merge maps", "give it the alias of a map");
             }
-            entries.extend(
-                source.entries().iter().filter(|entry| taken.insert(entry.key.clone())).cloned(),
-            );
+            entries.extend(source.entries().iter().filter(|entry| taken.insert(entry.key.clone())).cloned());
         }
     }
 }
@@ -203,8 +162,7 @@ fn rejoin_number(value: &mut Node, key: &Node) -> bool {
         && head.text.ends_with(|c: char| c.is_ascii_digit())
         && tail.starts_with(|c: char| c.is_ascii_digit())
         && key.location.line == value.location.line
-        && key.location.column as usize
-            == value.location.column as usize + head.text.chars().count() + 1;
+        && key.location.column as usize == value.location.column as usize + head.text.chars().count() + 1;
     if is_split {
         head.text.extend([",", tail]);
     }

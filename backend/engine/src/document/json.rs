@@ -5,8 +5,7 @@ use super::{Node, Scalar};
 use crate::{Diagnostic, Diagnostics, Location};
 
 pub(super) fn is_json(text: &str) -> bool {
-    text.trim_start().starts_with(['{', '['])
-        && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok()
+    text.trim_start().starts_with(['{', '[']) && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok()
 }
 
 /// Locates the tokens of text that [`is_json`] has accepted.
@@ -22,11 +21,7 @@ pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
             '"' => builder.scalar(location, string(token, location)?, None)?,
             '\n' => location = Location { line: location.line + 1, column: 0 },
             ',' | ':' | ' ' | '\t' | '\r' => {}
-            _ => builder.scalar(
-                location,
-                Scalar { text: token.to_owned(), quoted: false, verbatim: true },
-                None,
-            )?,
+            _ => builder.scalar(location, Scalar { text: token.to_owned(), quoted: false, verbatim: true }, None)?,
         }
         location.column += token.chars().count() as u32;
         rest = after;
@@ -50,11 +45,7 @@ fn token_length(rest: &str) -> usize {
 
 fn string(token: &str, location: Location) -> Result<Scalar, Diagnostic> {
     let text: String = serde_json::from_str(token).map_err(|_| {
-        Diagnostic::new(
-            location,
-            "this text has an escape that is no character",
-            "check its `\\u` escapes",
-        )
+        Diagnostic::new(location, "this text has an escape that is no character", "check its `\\u` escapes")
     })?;
     Ok(Scalar { verbatim: text.len() + 2 == token.len(), text, quoted: true })
 }

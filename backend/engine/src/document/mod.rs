@@ -59,8 +59,7 @@ impl Node {
 
     /// The keys must differ.
     pub fn map<K: Into<String>>(entries: impl IntoIterator<Item = (K, Self)>) -> Self {
-        let entry =
-            |(key, value): (K, Self)| Entry { key: key.into(), location: value.location, value };
+        let entry = |(key, value): (K, Self)| Entry { key: key.into(), location: value.location, value };
         Content::Map(entries.into_iter().map(entry).collect()).into()
     }
 
@@ -120,10 +119,7 @@ impl Node {
             return self.location;
         };
         let before = text.char_indices().take_while(|&(index, _)| index < offset).count();
-        Location {
-            column: self.location.column + u32::from(*quoted) + before as u32,
-            ..self.location
-        }
+        Location { column: self.location.column + u32::from(*quoted) + before as u32, ..self.location }
     }
 }
 
@@ -132,10 +128,7 @@ fn is_null(text: &str) -> bool {
 }
 
 fn boolean(text: &str) -> Option<bool> {
-    [("true", true), ("false", false)]
-        .into_iter()
-        .find(|(word, _)| text.eq_ignore_ascii_case(word))
-        .map(|pair| pair.1)
+    [("true", true), ("false", false)].into_iter().find(|(word, _)| text.eq_ignore_ascii_case(word)).map(|pair| pair.1)
 }
 
 /// Whether this text means something else without quotes than with them.

@@ -47,8 +47,7 @@ impl Spelling {
     /// What text such as `1.800` means to someone who groups digits with a point.
     pub fn with_grouping_point(text: &str) -> Option<Decimal> {
         let digits = text.trim_start_matches(['-', '+']);
-        ungrouped(digits, ',', '.')
-            .filter(|_| digits.matches('.').count() == 1 && !digits.contains(','))?;
+        ungrouped(digits, ',', '.').filter(|_| digits.matches('.').count() == 1 && !digits.contains(','))?;
         Decimal::from_str_exact(&text.replace('.', "")).ok()
     }
 }
@@ -68,30 +67,21 @@ fn standard(sign: &str, digits: &str) -> Option<Spelling> {
         let units: i128 = format!("{sign}{whole}{fraction}").parse().ok()?;
         let scale = fraction.len() as i64 - i64::from(exponent);
         let factor = 10_i128.checked_pow(u32::try_from((-scale).max(0)).ok()?)?;
-        Decimal::try_from_i128_with_scale(
-            units.checked_mul(factor)?,
-            u32::try_from(scale.max(0)).ok()?,
-        )
-        .ok()
+        Decimal::try_from_i128_with_scale(units.checked_mul(factor)?, u32::try_from(scale.max(0)).ok()?).ok()
     };
     Some(exact().map_or(Spelling::TooLong, Spelling::Standard))
 }
 
 /// The standard spelling, if the digits are well formed with this decimal mark and this mark between groups.
 fn ungrouped(digits: &str, point: char, grouper: char) -> Option<String> {
-    let (whole, fraction) =
-        digits.split_once(point).map_or((digits, None), |(whole, rest)| (whole, Some(rest)));
+    let (whole, fraction) = digits.split_once(point).map_or((digits, None), |(whole, rest)| (whole, Some(rest)));
     let groups: Vec<_> = whole.split(|c| c == grouper || GROUPERS.contains(&c)).collect();
     let well_grouped = match groups[..] {
         [first, ref middle @ .., last] => {
             // Groups of two are the Indian way: 1,00,000.
-            let all_of =
-                |width| first.len() <= width && middle.iter().all(|group| group.len() == width);
+            let all_of = |width| first.len() <= width && middle.iter().all(|group| group.len() == width);
             let one_mark = !(whole.contains(grouper) && whole.contains(GROUPERS));
-            !first.starts_with('0')
-                && last.len() == 3
-                && one_mark
-                && (all_of(3) || grouper == ',' && all_of(2))
+            !first.starts_with('0') && last.len() == 3 && one_mark && (all_of(3) || grouper == ',' && all_of(2))
         }
         _ => true,
     };

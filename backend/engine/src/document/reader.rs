@@ -24,11 +24,7 @@ pub(crate) struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     fn entry(&self, key: &str) -> Option<&'a Entry> {
-        debug_assert!(
-            self.table.names().any(|name| name == key),
-            "{} has no key {key}",
-            self.table.id
-        );
+        debug_assert!(self.table.names().any(|name| name == key), "{} has no key {key}", self.table.id);
         self.found.iter().find(|(name, _)| *name == key).map(|&(_, entry)| entry)
     }
 
@@ -50,11 +46,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Reads each item of a list. A key that is left out is an empty list.
-    pub fn each<T, C: FromIterator<T>>(
-        &self,
-        key: &str,
-        read: impl FnMut(&'a Node) -> Option<T>,
-    ) -> C {
+    pub fn each<T, C: FromIterator<T>>(&self, key: &str, read: impl FnMut(&'a Node) -> Option<T>) -> C {
         self.get(key).map_or(&[][..], Node::items).iter().filter_map(read).collect()
     }
 }
@@ -64,12 +56,7 @@ impl Reader {
         self.add(Diagnostic::new(location, message, help));
     }
 
-    pub fn refuse<T>(
-        &self,
-        location: Location,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> Option<T> {
+    pub fn refuse<T>(&self, location: Location, message: impl Into<String>, help: impl Into<String>) -> Option<T> {
         self.report(location, message, help);
         None
     }
@@ -88,9 +75,7 @@ impl Reader {
     /// The value, provided that nothing was reported.
     pub fn finish<T>(self, value: Option<T>) -> Result<T, Diagnostics> {
         let mut faults = self.faults.into_inner();
-        faults.sort_by(|a, b| {
-            (&a.file, a.location, &a.message).cmp(&(&b.file, b.location, &b.message))
-        });
+        faults.sort_by(|a, b| (&a.file, a.location, &a.message).cmp(&(&b.file, b.location, &b.message)));
         // Aliases repeat a node together with its faults.
         faults.dedup();
         value.filter(|_| faults.is_empty()).ok_or(Diagnostics(faults))
@@ -133,22 +118,11 @@ impl Reader {
     pub fn fields<'a>(&self, node: &'a Node, table: &'static Table) -> Option<Fields<'a>> {
         if !node.is_map() && !node.is_blank() {
             let keys: Vec<_> = table.names().take(4).map(|name| format!("`{name}`")).collect();
-            return self.expected(
-                node,
-                table.noun,
-                format!("write a map with keys such as {}", keys.join(", ")),
-            );
+            return self.expected(node, table.noun, format!("write a map with keys such as {}", keys.join(", ")));
         }
-        let mut fields = Fields {
-            location: node.location,
-            table,
-            found: Vec::with_capacity(node.entries().len()),
-        };
+        let mut fields = Fields { location: node.location, table, found: Vec::with_capacity(node.entries().len()) };
         for entry in node.entries() {
-            let name = table
-                .names()
-                .find(|&name| name == entry.key)
-                .or_else(|| self.misspelt(entry, node, table));
+            let name = table.names().find(|&name| name == entry.key).or_else(|| self.misspelt(entry, node, table));
             if entry.value.is_blank() || !entry.value.is_null() {
                 fields.found.extend(name.map(|name| (name, entry)));
             }
@@ -170,29 +144,18 @@ impl Reader {
             Some(name) if name.eq_ignore_ascii_case(&entry.key) => {
                 format!("keys are lower case: write `{name}`")
             }
-            _ if entry.value.is_blank() && entry.key.contains(':') => {
-                "put a space after the colon".to_owned()
-            }
+            _ if entry.value.is_blank() && entry.key.contains(':') => "put a space after the colon".to_owned(),
             None if entry.value.is_blank() => {
                 "inside `{…}` a comma ends a value: put text that holds one in quotes".to_owned()
             }
             _ => suggest(&entry.key, table.names()),
         };
-        self.report(
-            entry.location,
-            format!("unknown key {} in {}", quote(&entry.key), table.noun),
-            help,
-        );
+        self.report(entry.location, format!("unknown key {} in {}", quote(&entry.key), table.noun), help);
         meant.filter(|name| map.get(name).is_none() && !entry.value.is_blank())
     }
 
     /// Reads a map that must have exactly one of its table's keys, apart from the `extras`.
-    pub fn one_of<'a>(
-        &self,
-        fields: &Fields<'a>,
-        map: &Node,
-        extras: &[&str],
-    ) -> Option<(&'static str, &'a Node)> {
+    pub fn one_of<'a>(&self, fields: &Fields<'a>, map: &Node, extras: &[&str]) -> Option<(&'static str, &'a Node)> {
         let noun = fields.table.noun;
         let mut leading = fields.found.iter().filter(|(name, _)| !extras.contains(name));
         match (leading.next(), leading.next()) {
@@ -201,35 +164,19 @@ impl Reader {
                 let message = format!("{noun} cannot have both `{first}` and `{second}`");
                 self.refuse(entry.location, message, "write them as two separate items")
             }
-            _ if map
-                .entries()
-                .iter()
-                .any(|entry| fields.table.names().all(|name| name != entry.key)) =>
-            {
-                None
-            }
+            _ if map.entries().iter().any(|entry| fields.table.names().all(|name| name != entry.key)) => None,
             _ => {
                 let help = suggest("", fields.table.names().filter(|name| !extras.contains(name)));
-                self.refuse(
-                    fields.location,
-                    format!("{noun} needs a key that says what it is"),
-                    help,
-                )
+                self.refuse(fields.location, format!("{noun} needs a key that says what it is"), help)
             }
         }
     }
 
     /// Reports each of the `extras` that stands beside another key than its own, given as `(extra, own)`.
     pub fn refuse_strays(&self, fields: &Fields<'_>, leading: &str, extras: &[(&str, &str)]) {
-        for (extra, own) in
-            extras.iter().filter(|(extra, own)| *own != leading && fields.has(extra))
-        {
+        for (extra, own) in extras.iter().filter(|(extra, own)| *own != leading && fields.has(extra)) {
             let help = format!("remove it, or move it beside `{own}`");
-            self.report(
-                fields.location_of(extra),
-                format!("`{extra}` does not go with `{leading}`"),
-                help,
-            );
+            self.report(fields.location_of(extra), format!("`{extra}` does not go with `{leading}`"), help);
         }
     }
 }

@@ -30,13 +30,7 @@ impl Reader {
 
     pub fn string(&self, node: &Node) -> Option<String> {
         let text = node.text().map(str::to_owned);
-        text.or_else(|| {
-            self.expected(
-                node,
-                "text",
-                "put it in quotes if it holds `: ` or starts with a bracket",
-            )
-        })
+        text.or_else(|| self.expected(node, "text", "put it in quotes if it holds `: ` or starts with a bracket"))
     }
 
     pub fn name(&self, node: &Node) -> Option<Name> {
@@ -44,19 +38,11 @@ impl Reader {
     }
 
     pub fn flag(&self, node: &Node) -> Option<bool> {
-        node.text()
-            .and_then(boolean)
-            .or_else(|| self.expected(node, "true or false", "write `true` or `false`"))
+        node.text().and_then(boolean).or_else(|| self.expected(node, "true or false", "write `true` or `false`"))
     }
 
     /// One of a set of words, in any letter case. `what` is a noun such as "status".
-    pub fn word<T: Copy>(
-        &self,
-        node: &Node,
-        what: &str,
-        all: &[T],
-        spell: fn(T) -> &'static str,
-    ) -> Option<T> {
+    pub fn word<T: Copy>(&self, node: &Node, what: &str, all: &[T], spell: fn(T) -> &'static str) -> Option<T> {
         let words = all.iter().map(|&word| spell(word));
         let text = self.scalar(node, "a word", words.clone().next().unwrap_or_default())?;
         let found = all.iter().copied().find(|&word| spell(word).eq_ignore_ascii_case(text));
@@ -65,19 +51,13 @@ impl Reader {
 
     pub fn count(&self, node: &Node, range: RangeInclusive<u32>) -> Option<u32> {
         let count = match node.text().map(Spelling::of) {
-            Some(Spelling::Standard(number)) if number.is_integer() && number.scale() < 3 => {
-                number.to_u32()
-            }
+            Some(Spelling::Standard(number)) if number.is_integer() && number.scale() < 3 => number.to_u32(),
             _ => None,
         };
         count.filter(|count| range.contains(count)).or_else(|| {
             let (least, most) = range.into_inner();
             if most == u32::MAX {
-                return self.expected(
-                    node,
-                    "a whole number",
-                    format!("write {least} or more, in plain digits"),
-                );
+                return self.expected(node, "a whole number", format!("write {least} or more, in plain digits"));
             }
             let help = format!("write at least {least} and at most {most}, in plain digits");
             self.expected(node, &format!("a whole number from {least} to {most}"), help)
@@ -91,11 +71,7 @@ impl Reader {
         };
         let percent = self.number(node, digits.trim_end(), "a percentage", "30%")?;
         if percent < Decimal::ZERO || percent > Decimal::ONE_HUNDRED {
-            return self.refuse(
-                node.location,
-                format!("{percent}% is out of range"),
-                "write 0% to 100%",
-            );
+            return self.refuse(node.location, format!("{percent}% is out of range"), "write 0% to 100%");
         }
         Some(percent / Decimal::ONE_HUNDRED)
     }
@@ -109,16 +85,13 @@ impl Reader {
                 format!("{} has too many digits", quote(text)),
                 "a number has at most 28; text goes in quotes",
             ),
-            Spelling::NoNumber => {
-                self.expected(node, what, format!("write it in plain digits, like `{example}`"))
-            }
+            Spelling::NoNumber => self.expected(node, what, format!("write it in plain digits, like `{example}`")),
         }
     }
 
     fn ambiguous<T>(&self, node: &Node, whole: Decimal, fraction: Decimal) -> Option<T> {
         let fraction = fraction.normalize();
-        let message =
-            format!("{} could mean {whole} or {fraction}", quote(node.text().unwrap_or_default()));
+        let message = format!("{} could mean {whole} or {fraction}", quote(node.text().unwrap_or_default()));
         self.refuse(node.location, message, format!("write `{whole}` or `{fraction}`"))
     }
 
@@ -127,9 +100,7 @@ impl Reader {
     pub fn unchecked_amount(&self, node: &Node, currency: Option<Currency>) -> Option<Decimal> {
         let text = self.scalar(node, "an amount", "1800.00")?.trim();
         let amount = self.number(node, text, "an amount", "1800.00")?;
-        let misleads = |currency: Currency| {
-            currency.is_exact(amount) && !currency.is_exact(Decimal::new(1, 3))
-        };
+        let misleads = |currency: Currency| currency.is_exact(amount) && !currency.is_exact(Decimal::new(1, 3));
         match Spelling::with_grouping_point(text) {
             Some(whole) if currency.is_some_and(misleads) => self.ambiguous(node, whole, amount),
             _ => Some(amount),
@@ -153,11 +124,7 @@ impl Reader {
             }
             None => format!("round it to `{rounded}`"),
         };
-        self.refuse(
-            node.location,
-            format!("the amount {amount} is finer than the minor unit of {currency}"),
-            help,
-        )
+        self.refuse(node.location, format!("the amount {amount} is finer than the minor unit of {currency}"), help)
     }
 
     pub fn amount(&self, node: &Node, currency: Option<Currency>) -> Option<Decimal> {
@@ -210,27 +177,17 @@ impl Reader {
     fn record_of(&self, entries: &[Entry], depth: usize) -> Record {
         let value = |entry: &Entry| {
             if entry.value.is_blank() {
-                let help =
-                    "give it one after `: `; inside `{…}`, put text that holds a comma in quotes";
-                return self.refuse(
-                    entry.location,
-                    format!("{} has no value", quote(&entry.key)),
-                    help,
-                );
+                let help = "give it one after `: `; inside `{…}`, put text that holds a comma in quotes";
+                return self.refuse(entry.location, format!("{} has no value", quote(&entry.key)), help);
             }
             self.value(&entry.value, depth)
         };
-        entries
-            .iter()
-            .map(|entry| (entry.key.clone(), value(entry).unwrap_or(Value::Null)))
-            .collect()
+        entries.iter().map(|entry| (entry.key.clone(), value(entry).unwrap_or(Value::Null))).collect()
     }
 
     fn value(&self, node: &Node, depth: usize) -> Option<Value> {
         match &node.content {
-            Content::Scalar(scalar) if scalar.quoted => {
-                Some(Value::Text(scalar.text.as_str().into()))
-            }
+            Content::Scalar(scalar) if scalar.quoted => Some(Value::Text(scalar.text.as_str().into())),
             Content::Scalar(_) if node.is_null() => Some(Value::Null),
             Content::Scalar(scalar) => self.plain_value(node, &scalar.text),
             _ if depth >= MAX_VALUE_DEPTH => {
@@ -239,31 +196,21 @@ impl Reader {
             }
             Content::List(items) => {
                 self.refuse_split_numbers(items);
-                Some(Value::List(
-                    items.iter().filter_map(|item| self.value(item, depth + 1)).collect(),
-                ))
+                Some(Value::List(items.iter().filter_map(|item| self.value(item, depth + 1)).collect()))
             }
             Content::Map(entries) => Some(Value::Map(self.record_of(entries, depth + 1))),
         }
     }
 
     fn plain_value(&self, node: &Node, text: &str) -> Option<Value> {
-        let is_code = text.len() > 1
-            && text.starts_with('0')
-            && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_code = text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
         match Spelling::of(text) {
-            Spelling::NoNumber => {
-                Some(boolean(text).map_or_else(|| Value::Text(text.into()), Value::Bool))
-            }
+            Spelling::NoNumber => Some(boolean(text).map_or_else(|| Value::Text(text.into()), Value::Bool)),
             _ if is_code => Some(Value::Text(text.into())),
             // Nothing says that a free value is a number, and this could be a phone number or an address.
             Spelling::Local(number) if !text.contains([',', '_']) && number.scale() == 0 => {
                 let help = format!("write `{number}` for the number, or put the text in quotes");
-                self.refuse(
-                    node.location,
-                    format!("{} could be a number or text", quote(text)),
-                    help,
-                )
+                self.refuse(node.location, format!("{} could be a number or text", quote(text)), help)
             }
             _ => self.number(node, text, "a number", "1800.00").map(Value::Number),
         }
@@ -282,11 +229,7 @@ impl Reader {
                 || tail.split_once('.').is_some_and(|(_, cents)| cents.len() == 2);
             if touches && is_no_item && Spelling::of(&joined) != Spelling::NoNumber {
                 let help = "write the number without the comma, or put a space after the comma between two items";
-                self.report(
-                    first.location,
-                    format!("{} could be one number or two", quote(&joined)),
-                    help,
-                );
+                self.report(first.location, format!("{} could be one number or two", quote(&joined)), help);
             }
         }
     }

@@ -33,10 +33,7 @@ fn aliases_merges_and_split_numbers_are_resolved() {
         ("{'<<': 1}", "{\"<<\": 1}"),
         ("{a: 1,234,567.00, b: 1.800,00}", "{a: 1,234,567.00, b: 1.800,00}"),
         ("{a: 1,2: x}", "{a: 1, 2: x}"),
-        (
-            "{a: '1', b: 'true', c: 'x', d: 'x, y', e: ''}",
-            "{a: \"1\", b: \"true\", c: x, d: \"x, y\", e: \"\"}",
-        ),
+        ("{a: '1', b: 'true', c: 'x', d: 'x, y', e: ''}", "{a: \"1\", b: \"true\", c: x, d: \"x, y\", e: \"\"}"),
     ] {
         assert_eq!(parse(text).to_line(), expected);
     }
@@ -77,13 +74,8 @@ fn a_patched_tree_is_written_readably() {
     let mut tree = parse("id: house\nprice: 10\nactivities: {id: walls}");
     tree.remove("price");
     tree.set("id", Node::string("007"));
-    let title =
-        Node::string("Paint every wall twice, with a day between the two coats: no smudges");
-    let paint = Node::map([
-        ("id", Node::plain("paint")),
-        ("title", title),
-        ("at", Node::list([Node::plain("start")])),
-    ]);
+    let title = Node::string("Paint every wall twice, with a day between the two coats: no smudges");
+    let paint = Node::map([("id", Node::plain("paint")), ("title", title), ("at", Node::list([Node::plain("start")]))]);
     tree.get_mut("activities").unwrap().edit_items(|activities| activities.push(paint));
     let expected = "\
 id: \"007\"
@@ -97,10 +89,10 @@ activities:
 }
 
 fn random_text(random: &mut fastrand::Rng) -> String {
-    const PIECES: &str = "a|b|é|1|800|0|.|,|:| |-|--|#|?|!|&|*|<<|'|\"|\\|[|]|{|}|\n|\t|\r|\0|~|%|@|>|null|true|\u{85}|\u{a0}";
+    const PIECES: &str =
+        "a|b|é|1|800|0|.|,|:| |-|--|#|?|!|&|*|<<|'|\"|\\|[|]|{|}|\n|\t|\r|\0|~|%|@|>|null|true|\u{85}|\u{a0}";
     let pieces: Vec<_> = PIECES.split('|').collect();
-    let text: String =
-        (0..random.usize(0..5)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+    let text: String = (0..random.usize(0..5)).map(|_| pieces[random.usize(..pieces.len())]).collect();
     text.repeat(if random.u8(..) == 0 { 600 } else { 1 })
 }
 
@@ -111,8 +103,7 @@ fn random_tree(random: &mut fastrand::Rng, levels: u32) -> Node {
         1 => Node::plain(random_text(random)),
         2 => Node::list((0..size).map(|_| random_tree(random, levels - 1))),
         _ => {
-            let keys: std::collections::BTreeSet<_> =
-                (0..size).map(|_| random_text(random)).collect();
+            let keys: std::collections::BTreeSet<_> = (0..size).map(|_| random_text(random)).collect();
             Node::map(keys.into_iter().map(|key| (key, random_tree(random, levels - 1))))
         }
     }

@@ -67,9 +67,7 @@ impl Node {
         let separator = |index: usize| if index == 0 { "" } else { ", " };
         match &self.content {
             _ if !fits(out) => return false,
-            Content::Scalar(Scalar { text, quoted: false, .. })
-                if quotes_matter(text) && !is_plain(text, true) =>
-            {
+            Content::Scalar(Scalar { text, quoted: false, .. }) if quotes_matter(text) && !is_plain(text, true) => {
                 out.push_str(if text.is_empty() { "null" } else { text });
                 return limit.is_none();
             }
@@ -101,8 +99,7 @@ impl Node {
 
 impl Scalar {
     fn written(&self, in_flow: bool) -> String {
-        let needs_quotes =
-            (self.quoted && quotes_matter(&self.text)) || !is_plain(&self.text, in_flow);
+        let needs_quotes = (self.quoted && quotes_matter(&self.text)) || !is_plain(&self.text, in_flow);
         if needs_quotes { in_quotes(&self.text) } else { self.text.clone() }
     }
 }
@@ -115,9 +112,7 @@ fn key_text(key: &str) -> String {
 fn is_plain(text: &str, in_flow: bool) -> bool {
     let mut chars = text.chars();
     let starts_well = match (chars.next(), chars.next()) {
-        (Some('-' | '.'), Some(second)) => {
-            second.is_alphanumeric() || second == '.' && !text.starts_with('.')
-        }
+        (Some('-' | '.'), Some(second)) => second.is_alphanumeric() || second == '.' && !text.starts_with('.'),
         (Some(first), _) => first.is_alphanumeric() || "_+(~/$".contains(first),
         (None, _) => false,
     };

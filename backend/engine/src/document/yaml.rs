@@ -20,11 +20,7 @@ pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
         let named = |anchor| Some(anchor).filter(|&anchor| anchor > 0);
         match event {
             Event::Scalar(text, style, anchor, _) => {
-                builder.scalar(
-                    location,
-                    scalar(text.as_ref(), style, span, is_text),
-                    named(anchor),
-                )?;
+                builder.scalar(location, scalar(text.as_ref(), style, span, is_text), named(anchor))?;
             }
             Event::SequenceStart(anchor, _) => builder.open(location, false, named(anchor))?,
             Event::MappingStart(anchor, _) => builder.open(location, true, named(anchor))?,
@@ -51,24 +47,19 @@ fn locate(marker: Marker) -> Location {
 fn scalar(text: &str, style: ScalarStyle, span: Span, is_text: bool) -> Scalar {
     let has_quotes = style != ScalarStyle::Plain;
     let width = text.chars().count() + 2 * usize::from(has_quotes);
-    let verbatim = !is_text
-        && span.start.line() == span.end.line()
-        && span.start.col() + width == span.end.col();
+    let verbatim = !is_text && span.start.line() == span.end.line() && span.start.col() + width == span.end.col();
     Scalar { text: text.to_owned(), quoted: has_quotes || is_text, verbatim }
 }
 
 fn tag_of<'a>(event: &'a Event<'_>) -> Option<&'a Tag> {
     match event {
-        Event::Scalar(.., tag) | Event::SequenceStart(_, tag) | Event::MappingStart(_, tag) => {
-            tag.as_deref()
-        }
+        Event::Scalar(.., tag) | Event::SequenceStart(_, tag) | Event::MappingStart(_, tag) => tag.as_deref(),
         _ => None,
     }
 }
 
 fn is_standard(tag: &Tag) -> bool {
-    tag.is_yaml_core_schema()
-        && ["str", "int", "float", "bool", "null", "map", "seq"].contains(&tag.suffix.as_str())
+    tag.is_yaml_core_schema() && ["str", "int", "float", "bool", "null", "map", "seq"].contains(&tag.suffix.as_str())
 }
 
 /// The last `!` that starts a value, from `first_line` up to `end`.
@@ -80,8 +71,7 @@ fn find_tag(text: &str, first_line: u32, end: Location) -> Option<Location> {
             before.is_empty() || before.ends_with([':', '-'])
         };
         let reach = if number == end.line { end.column as usize } else { usize::MAX };
-        let bangs =
-            line.char_indices().take(reach).filter(|&(_, c)| c == '!').map(|(index, _)| index);
+        let bangs = line.char_indices().take(reach).filter(|&(_, c)| c == '!').map(|(index, _)| index);
         let index = bangs.filter(starts_value).last()?;
         Some(Location { line: number, column: line[..index].chars().count() as u32 + 1 })
     });
@@ -89,30 +79,20 @@ fn find_tag(text: &str, first_line: u32, end: Location) -> Option<Location> {
 }
 
 fn negation_as_tag(location: Location) -> Diagnostic {
-    let help =
-        "put an expression that starts with `!` in quotes, as in `accept: \"!evidence.smudges\"`";
+    let help = "put an expression that starts with `!` in quotes, as in `accept: \"!evidence.smudges\"`";
     Diagnostic::new(location, "YAML reads a value that starts with `!` as a tag", help)
 }
 
 fn explain(error: &ScanError, text: &str) -> Diagnostic {
     const HELP: [(&str, &str); 8] = [
         ("tab", "indent with spaces, not tabs"),
-        (
-            "anchor",
-            "an alias `*name` needs an earlier `&name`; put text that starts with `*` or `&` in quotes",
-        ),
+        ("anchor", "an alias `*name` needs an earlier `&name`; put text that starts with `*` or `&` in quotes"),
         ("escape", "write `\\\\` for a backslash, or use single quotes"),
         ("quoted scalar", "check the quotes: they must be closed, and enclose the whole value"),
         ("mapping values", "check the indentation, and put text that holds `: ` in quotes"),
-        (
-            "flow",
-            "check that each `[` and `{` is closed, and put text that holds `,`, `: ` or brackets in quotes",
-        ),
+        ("flow", "check that each `[` and `{` is closed, and put text that holds `,`, `: ` or brackets in quotes"),
         ("unexpected character", "put text that starts with this character in quotes"),
-        (
-            "",
-            "check the indentation and the colons here and on the line above; quotes must enclose a whole value",
-        ),
+        ("", "check the indentation and the colons here and on the line above; quotes must enclose a whole value"),
     ];
     let location = locate(*error.marker());
     if error.info().contains("recursion limit") {
@@ -121,7 +101,6 @@ fn explain(error: &ScanError, text: &str) -> Diagnostic {
     if let Some(tag) = find_tag(text, location.line, location) {
         return negation_as_tag(tag);
     }
-    let help =
-        HELP.iter().find(|(sign, _)| error.info().contains(sign)).map_or("", |(_, help)| help);
+    let help = HELP.iter().find(|(sign, _)| error.info().contains(sign)).map_or("", |(_, help)| help);
     Diagnostic::new(location, format!("this is not valid YAML or JSON: {}", error.info()), help)
 }

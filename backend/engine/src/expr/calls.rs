@@ -39,14 +39,8 @@ impl Lowering<'_> {
             }
             _ if binary(tree).is_some() => self.chain(tree),
             (operators::LOGICAL_AND | operators::LOGICAL_OR, None, [left, right]) => {
-                let operands = Box::new([
-                    self.expect(left, Kind::Boolean)?,
-                    self.expect(right, Kind::Boolean)?,
-                ]);
-                Ok((
-                    Node::Logic { decided_by: name == operators::LOGICAL_OR, operands },
-                    Kind::Boolean,
-                ))
+                let operands = Box::new([self.expect(left, Kind::Boolean)?, self.expect(right, Kind::Boolean)?]);
+                Ok((Node::Logic { decided_by: name == operators::LOGICAL_OR, operands }, Kind::Boolean))
             }
             (operators::LOGICAL_NOT, None, [operand]) => {
                 Ok((Node::Not(Box::new(self.expect(operand, Kind::Boolean)?)), Kind::Boolean))
@@ -74,9 +68,9 @@ impl Lowering<'_> {
             ("contains", Some(text), [part]) => self.text_test(Function::Contains, text, part),
             ("startsWith", Some(text), [part]) => self.text_test(Function::StartsWith, text, part),
             ("endsWith", Some(text), [part]) => self.text_test(Function::EndsWith, text, part),
-            (_, Some(over), [IdedExpr { expr: Syntax::Ident(local), .. }, rest @ ..]) => self
-                .looping(name, over, local, rest)
-                .unwrap_or_else(|| Err(self.misuse(tree, name))),
+            (_, Some(over), [IdedExpr { expr: Syntax::Ident(local), .. }, rest @ ..]) => {
+                self.looping(name, over, local, rest).unwrap_or_else(|| Err(self.misuse(tree, name)))
+            }
             _ => Err(self.misuse(tree, name)),
         }
     }
@@ -92,8 +86,8 @@ impl Lowering<'_> {
             );
         }
         let names = USAGE.map(|(known, _)| known);
-        let help = closest(name, names.into_iter())
-            .unwrap_or_else(|| format!("the functions are {}", names.join(", ")));
+        let help =
+            closest(name, names.into_iter()).unwrap_or_else(|| format!("the functions are {}", names.join(", ")));
         ExprError::new(offset, format!("unknown function `{name}`"), help)
     }
 
@@ -110,33 +104,20 @@ impl Lowering<'_> {
             let (right, right_kind) = self.lower(right)?;
             kind = operator.result(kind, right_kind).ok_or_else(|| {
                 let left = if rest.is_empty() { first.describe(kind) } else { kind.to_string() };
-                self.error(
-                    at,
-                    operator.mismatch(&left, &right.describe(right_kind)),
-                    operator.help(),
-                )
+                self.error(at, operator.mismatch(&left, &right.describe(right_kind)), operator.help())
             })?;
             rest.push((operator, right));
         }
         Ok((Node::Chain(Box::new(first), rest), kind))
     }
 
-    fn conditional(
-        &mut self,
-        condition: &IdedExpr,
-        then: &IdedExpr,
-        otherwise: &IdedExpr,
-    ) -> Lowered {
+    fn conditional(&mut self, condition: &IdedExpr, then: &IdedExpr, otherwise: &IdedExpr) -> Lowered {
         let condition = self.expect(condition, Kind::Boolean)?;
         let (first, first_kind) = self.lower(then)?;
         let (second, second_kind) = self.lower(otherwise)?;
         if Operator::Equal.result(first_kind, second_kind).is_none() {
             let message = format!("one branch gives {first_kind} and the other {second_kind}");
-            return Err(self.error(
-                otherwise,
-                message,
-                "give both branches of `? :` the same type",
-            ));
+            return Err(self.error(otherwise, message, "give both branches of `? :` the same type"));
         }
         let kind = if first_kind == second_kind { first_kind } else { Kind::Any };
         Ok((Node::Conditional(Box::new([condition, first, second])), kind))
@@ -156,21 +137,13 @@ impl Lowering<'_> {
         self.testing = outer;
         match field?.0 {
             Node::Field(owner, name) => Ok((Node::Has(owner, name), Kind::Boolean)),
-            _ => Err(ExprError::new(
-                offset,
-                "`has` tests a field",
-                "write it as in `has(evidence.note)`",
-            )),
+            _ => Err(ExprError::new(offset, "`has` tests a field", "write it as in `has(evidence.note)`")),
         }
     }
 
     fn activity(&mut self, id: &IdedExpr) -> Result<String, ExprError> {
         let Some(name) = text_of(id) else {
-            return Err(self.error(
-                id,
-                "an activity must be named in quotes",
-                "write it as in `succeeded('walls')`",
-            ));
+            return Err(self.error(id, "an activity must be named in quotes", "write it as in `succeeded('walls')`"));
         };
         if !(self.context.is_activity)(name) {
             let help = match near_spellings(name).find(|near| (self.context.is_activity)(near)) {
@@ -185,10 +158,7 @@ impl Lowering<'_> {
 
     fn extreme(&mut self, function: Function, arguments: &[IdedExpr]) -> Lowered {
         if let [list] = arguments {
-            return Ok((
-                Node::Call(function, vec![self.one_of(list, &[Kind::List, Kind::Number])?]),
-                Kind::Any,
-            ));
+            return Ok((Node::Call(function, vec![self.one_of(list, &[Kind::List, Kind::Number])?]), Kind::Any));
         }
         let mut nodes = Vec::new();
         let mut common = Kind::Any;
@@ -199,11 +169,7 @@ impl Lowering<'_> {
                 return Err(self.error(argument, message, Operator::Less.help()));
             }
             // Text may stand for a time, so it settles nothing.
-            common = if matches!(kind, Kind::Any | Kind::Text) && common != Kind::Any {
-                common
-            } else {
-                kind
-            };
+            common = if matches!(kind, Kind::Any | Kind::Text) && common != Kind::Any { common } else { kind };
             nodes.push(node);
         }
         Ok((Node::Call(function, nodes), common))
@@ -213,8 +179,7 @@ impl Lowering<'_> {
         let node = self.one_of(text, &[Kind::Text, kind])?;
         if let Node::Literal(Value::Text(literal)) = &node {
             if kind == Kind::Time {
-                parse_time(literal, Tz::UTC)
-                    .map_err(|why| self.error(text, why, "name a real date, year first"))?;
+                parse_time(literal, Tz::UTC).map_err(|why| self.error(text, why, "name a real date, year first"))?;
             } else if parse_duration(literal).is_none() {
                 let help = "use the units h, m and s, as in '72h' or '1h30m'";
                 return Err(self.error(text, format!("`{literal}` is not a duration"), help));
@@ -224,23 +189,11 @@ impl Lowering<'_> {
     }
 
     fn text_test(&mut self, function: Function, text: &IdedExpr, part: &IdedExpr) -> Lowered {
-        Ok((
-            Node::Call(
-                function,
-                vec![self.expect(text, Kind::Text)?, self.expect(part, Kind::Text)?],
-            ),
-            Kind::Boolean,
-        ))
+        Ok((Node::Call(function, vec![self.expect(text, Kind::Text)?, self.expect(part, Kind::Text)?]), Kind::Boolean))
     }
 
     /// Gives nothing if this is no loop.
-    fn looping(
-        &mut self,
-        name: &str,
-        over: &IdedExpr,
-        local: &str,
-        rest: &[IdedExpr],
-    ) -> Option<Lowered> {
+    fn looping(&mut self, name: &str, over: &IdedExpr, local: &str, rest: &[IdedExpr]) -> Option<Lowered> {
         let (stages, result): (&[Loop], _) = match (name, rest.len()) {
             ("exists", 1) => (&[Loop::Exists], Kind::Boolean),
             ("all", 1) => (&[Loop::All], Kind::Boolean),
@@ -253,8 +206,7 @@ impl Lowering<'_> {
         let lowered = self.one_of(over, &[Kind::List, Kind::Map]).and_then(|over| {
             self.locals.push(local.to_owned());
             let node = stages.iter().zip(rest).try_fold(over, |over, (&kind, body)| {
-                let body =
-                    self.expect(body, if kind == Loop::Map { Kind::Any } else { Kind::Boolean })?;
+                let body = self.expect(body, if kind == Loop::Map { Kind::Any } else { Kind::Boolean })?;
                 Ok(Node::Loop { kind, over: Box::new(over), body: Box::new(body) })
             });
             self.locals.pop();
@@ -269,11 +221,7 @@ impl Lowering<'_> {
             return Ok(node);
         }
         let allowed = kinds.iter().map(Kind::to_string).collect::<Vec<_>>().join(" or ");
-        Err(self.error(
-            tree,
-            format!("{} cannot be used here", node.describe(kind)),
-            format!("use {allowed}"),
-        ))
+        Err(self.error(tree, format!("{} cannot be used here", node.describe(kind)), format!("use {allowed}")))
     }
 }
 
@@ -309,8 +257,7 @@ fn near_spellings(id: &str) -> impl Iterator<Item = String> {
         let mut rest = tail.chars();
         let (first, after) = (rest.next(), rest.as_str());
         let swapped = first.zip(rest.next()).map(|(a, b)| format!("{head}{b}{a}{}", rest.as_str()));
-        let typed =
-            letters().flat_map(move |c| [format!("{head}{c}{tail}"), format!("{head}{c}{after}")]);
+        let typed = letters().flat_map(move |c| [format!("{head}{c}{tail}"), format!("{head}{c}{after}")]);
         swapped.into_iter().chain([format!("{head}{after}")]).chain(typed)
     });
     [id.to_lowercase(), id.to_uppercase()].into_iter().chain(slips)

@@ -39,9 +39,7 @@ impl Budget {
     pub fn spend(&mut self, steps: usize) -> Result<(), EvalError> {
         self.spent = self.spent.saturating_add(steps);
         if self.spent > MAX_STEPS {
-            return Err(EvalError::Other(format!(
-                "the expression needs more than {MAX_STEPS} steps"
-            )));
+            return Err(EvalError::Other(format!("the expression needs more than {MAX_STEPS} steps")));
         }
         Ok(())
     }
@@ -83,9 +81,7 @@ impl Datum {
             Datum::Number(number) => Value::Number(*number),
             Datum::Text(text) => budget.spend_on(text).map(|()| Value::Text(text.to_string()))?,
             Datum::Time(time) => Value::Text(time.to_rfc3339_opts(SecondsFormat::AutoSi, true)),
-            Datum::Duration(duration) => {
-                Value::Text(format!("{}s", seconds_in(*duration).normalize()))
-            }
+            Datum::Duration(duration) => Value::Text(format!("{}s", seconds_in(*duration).normalize())),
             Datum::Map(record) => Value::Map(record.clone()),
             Datum::List(items) => {
                 let mut list = Vec::new();

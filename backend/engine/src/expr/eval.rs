@@ -27,26 +27,18 @@ impl<'a> Evaluator<'a> {
         self.budget.spend(1)?;
         match node {
             Node::Literal(value) => Datum::from_value(value, &mut self.budget),
-            Node::Variable(variable) => {
-                self.variable(*variable).ok_or_else(|| fail(node, "has no value yet"))
-            }
+            Node::Variable(variable) => self.variable(*variable).ok_or_else(|| fail(node, "has no value yet")),
             Node::Local(index) => Ok(self.locals[*index].clone()),
             Node::Succeeded(activity) => Ok(Datum::Bool(self.scope.succeeded(activity))),
-            Node::EvidenceOf(activity) => {
-                Ok(Datum::Map(self.scope.evidence_of(activity).cloned().unwrap_or_default()))
-            }
+            Node::EvidenceOf(activity) => Ok(Datum::Map(self.scope.evidence_of(activity).cloned().unwrap_or_default())),
             Node::Field(owner, name) => self.field(owner, name),
-            Node::Has(owner, name) => {
-                self.lookup(owner, name).map(|found| Datum::Bool(found.is_some()))
-            }
+            Node::Has(owner, name) => self.lookup(owner, name).map(|found| Datum::Bool(found.is_some())),
             Node::Index(operands) => self.index(&operands[0], &operands[1]),
             Node::List(items) => self.each(items).map(|items| Datum::List(items.into())),
             Node::Map(entries) => self.map(entries),
             Node::Not(operand) => self.condition(operand).map(|holds| Datum::Bool(!holds)),
             Node::Negate(operand) => match self.eval(operand)? {
-                Datum::Number(number) => {
-                    Ok(Datum::Number(if number.is_zero() { number } else { -number }))
-                }
+                Datum::Number(number) => Ok(Datum::Number(if number.is_zero() { number } else { -number })),
                 other => Err(wrong_type(operand, &other, Kind::Number)),
             },
             Node::Logic { decided_by, operands } => {
@@ -114,19 +106,13 @@ impl<'a> Evaluator<'a> {
     fn index(&mut self, owner: &Node, key: &Node) -> Outcome {
         match (self.eval(owner)?, self.eval(key)?) {
             (Datum::List(items), Datum::Number(position)) => {
-                let item = position
-                    .to_usize()
-                    .filter(|_| position.is_integer())
-                    .and_then(|at| items.get(at));
+                let item = position.to_usize().filter(|_| position.is_integer()).and_then(|at| items.get(at));
                 item.cloned().ok_or_else(|| fail(owner, "has no item at that position"))
             }
             (Datum::List(_), other) => Err(wrong_type(key, &other, Kind::Number)),
             (Datum::Map(record), key) => {
                 let value = key.as_key().and_then(|key| record.get(&key));
-                Datum::from_value(
-                    value.ok_or_else(|| fail(owner, "has no entry for that key"))?,
-                    &mut self.budget,
-                )
+                Datum::from_value(value.ok_or_else(|| fail(owner, "has no entry for that key"))?, &mut self.budget)
             }
             (other, _) => Err(wrong_type(owner, &other, Kind::List)),
         }
@@ -147,16 +133,10 @@ impl<'a> Evaluator<'a> {
         let mut left = self.eval(first)?;
         for (position, (operator, node)) in rest.iter().enumerate() {
             let right = self.eval(node)?;
-            left = operator.apply(&left, &right, self.scope.zone(), &mut self.budget)?.ok_or_else(
-                || {
-                    let left = if position == 0 {
-                        first.describe(left.kind())
-                    } else {
-                        left.kind().to_string()
-                    };
-                    EvalError::Other(operator.mismatch(&left, &node.describe(right.kind())))
-                },
-            )?;
+            left = operator.apply(&left, &right, self.scope.zone(), &mut self.budget)?.ok_or_else(|| {
+                let left = if position == 0 { first.describe(left.kind()) } else { left.kind().to_string() };
+                EvalError::Other(operator.mismatch(&left, &node.describe(right.kind())))
+            })?;
         }
         Ok(left)
     }
@@ -171,20 +151,14 @@ impl<'a> Evaluator<'a> {
         let result = match (function, arguments.as_slice()) {
             (Function::Min, _) => return self.extreme(Ordering::Less, &arguments),
             (Function::Max, _) => return self.extreme(Ordering::Greater, &arguments),
-            (Function::Size, [Datum::Text(text)]) => {
-                Some(Datum::Number(text.chars().count().into()))
-            }
+            (Function::Size, [Datum::Text(text)]) => Some(Datum::Number(text.chars().count().into())),
             (Function::Size, [Datum::List(items)]) => Some(Datum::Number(items.len().into())),
             (Function::Size, [Datum::Map(record)]) => Some(Datum::Number(record.len().into())),
-            (Function::Contains, [Datum::Text(text), Datum::Text(part)]) => {
-                Some(Datum::Bool(text.contains(&**part)))
-            }
+            (Function::Contains, [Datum::Text(text), Datum::Text(part)]) => Some(Datum::Bool(text.contains(&**part))),
             (Function::StartsWith, [Datum::Text(text), Datum::Text(part)]) => {
                 Some(Datum::Bool(text.starts_with(&**part)))
             }
-            (Function::EndsWith, [Datum::Text(text), Datum::Text(part)]) => {
-                Some(Datum::Bool(text.ends_with(&**part)))
-            }
+            (Function::EndsWith, [Datum::Text(text), Datum::Text(part)]) => Some(Datum::Bool(text.ends_with(&**part))),
             (Function::Timestamp, [time]) => time.as_time(self.scope.zone()).map(Datum::Time),
             (Function::Duration, [Datum::Text(text)]) => parse_duration(text).map(Datum::Duration),
             (Function::Duration, [duration @ Datum::Duration(_)]) => Some(duration.clone()),
@@ -198,14 +172,11 @@ impl<'a> Evaluator<'a> {
             [Datum::List(items)] => items,
             _ => arguments,
         };
-        let mut best = items
-            .first()
-            .ok_or_else(|| EvalError::Other("an empty list has no `min` or `max`".into()))?;
+        let mut best = items.first().ok_or_else(|| EvalError::Other("an empty list has no `min` or `max`".into()))?;
         for item in items {
             self.budget.spend(1)?;
             let ordering = order(item, best, self.scope.zone(), &mut self.budget)?;
-            let unordered =
-                || EvalError::Other(format!("cannot order {} and {}", best.kind(), item.kind()));
+            let unordered = || EvalError::Other(format!("cannot order {} and {}", best.kind(), item.kind()));
             if ordering.ok_or_else(unordered)? == wanted {
                 best = item;
             }
@@ -216,15 +187,13 @@ impl<'a> Evaluator<'a> {
     fn looping(&mut self, kind: Loop, over: &Node, body: &Node) -> Outcome {
         let items: Rc<[Datum]> = match self.eval(over)? {
             Datum::List(items) => items,
-            Datum::Map(record) => record
-                .iter()
-                .map(|(name, _)| Datum::text(name, &mut self.budget))
-                .collect::<Result<_, _>>()?,
+            Datum::Map(record) => {
+                record.iter().map(|(name, _)| Datum::text(name, &mut self.budget)).collect::<Result<_, _>>()?
+            }
             other => return Err(wrong_type(over, &other, Kind::List)),
         };
         if matches!(kind, Loop::Exists | Loop::All) {
-            let outcomes =
-                items.iter().map(|item| self.with_local(item, |this| this.condition(body)));
+            let outcomes = items.iter().map(|item| self.with_local(item, |this| this.condition(body)));
             return decide(kind == Loop::Exists, outcomes);
         }
         let mut kept = Vec::new();
@@ -235,11 +204,7 @@ impl<'a> Evaluator<'a> {
                 kept.push(item.clone());
             }
         }
-        Ok(if kind == Loop::ExistsOne {
-            Datum::Bool(kept.len() == 1)
-        } else {
-            Datum::List(kept.into())
-        })
+        Ok(if kind == Loop::ExistsOne { Datum::Bool(kept.len() == 1) } else { Datum::List(kept.into()) })
     }
 
     fn with_local<T>(&mut self, item: &Datum, run: impl FnOnce(&mut Self) -> T) -> T {
@@ -270,8 +235,7 @@ fn unusable(function: Function, nodes: &[Node], arguments: &[Datum]) -> EvalErro
         Function::Duration => "a duration such as 72h",
         _ => "text",
     };
-    let found: Vec<String> =
-        nodes.iter().zip(arguments).map(|(node, datum)| node.describe(datum.kind())).collect();
+    let found: Vec<String> = nodes.iter().zip(arguments).map(|(node, datum)| node.describe(datum.kind())).collect();
     EvalError::Other(format!("expected {needed}, found {}", found.join(" and ")))
 }
 

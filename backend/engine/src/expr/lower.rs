@@ -25,27 +25,13 @@ pub(super) struct Lowering<'a> {
     depth: usize,
 }
 
-pub(super) fn lower(
-    tree: &IdedExpr,
-    spans: &SourceInfo,
-    context: &Context,
-) -> Result<(Node, Kind, Reads), ExprError> {
-    let mut lowering = Lowering {
-        context,
-        reads: Reads::default(),
-        locals: vec![],
-        testing: false,
-        tested: vec![],
-        spans,
-        depth: 0,
-    };
+pub(super) fn lower(tree: &IdedExpr, spans: &SourceInfo, context: &Context) -> Result<(Node, Kind, Reads), ExprError> {
+    let mut lowering =
+        Lowering { context, reads: Reads::default(), locals: vec![], testing: false, tested: vec![], spans, depth: 0 };
     let (root, kind) = lowering.lower(tree)?;
     let Lowering { mut reads, tested, .. } = lowering;
-    let is_tested = |activity: Option<&String>, field: &String| {
-        tested.contains(&(activity.cloned(), field.clone()))
-    };
-    reads.required_evidence =
-        reads.evidence_fields.iter().filter(|field| !is_tested(None, field)).cloned().collect();
+    let is_tested = |activity: Option<&String>, field: &String| tested.contains(&(activity.cloned(), field.clone()));
+    reads.required_evidence = reads.evidence_fields.iter().filter(|field| !is_tested(None, field)).cloned().collect();
     reads.evidence_of.retain(|(activity, field)| !is_tested(Some(activity), field));
     Ok((root, kind, reads))
 }
@@ -66,11 +52,7 @@ impl Lowering<'_> {
         if kind.fits(expected) {
             return Ok(node);
         }
-        let help = if expected == Kind::Boolean {
-            "compare it, as in `x > 0`"
-        } else {
-            "use a value of that type"
-        };
+        let help = if expected == Kind::Boolean { "compare it, as in `x > 0`" } else { "use a value of that type" };
         Err(self.error(tree, format!("expected {expected}, found {}", node.describe(kind)), help))
     }
 
@@ -83,9 +65,7 @@ impl Lowering<'_> {
         let lowered = match &tree.expr {
             Syntax::Literal(literal) => self.literal(tree, literal),
             Syntax::Ident(name) => self.variable(tree, name),
-            Syntax::Select(select) => {
-                self.field(&select.operand, &select.field, self.offset(tree) + 1)
-            }
+            Syntax::Select(select) => self.field(&select.operand, &select.field, self.offset(tree) + 1),
             Syntax::Call(call) => self.call(tree, call),
             Syntax::List(list) => {
                 let items = list.elements.iter().map(|item| Ok(self.lower(item)?.0));
@@ -105,9 +85,7 @@ impl Lowering<'_> {
             LiteralValue::String(text) => Value::Text(text.inner().to_owned()),
             LiteralValue::Int(number) => Value::Number((*number.inner()).into()),
             LiteralValue::UInt(number) => Value::Number((*number.inner()).into()),
-            LiteralValue::Double(float) => {
-                Value::Number(self.decimal(tree, float.inner().is_sign_negative())?)
-            }
+            LiteralValue::Double(float) => Value::Number(self.decimal(tree, float.inner().is_sign_negative())?),
             LiteralValue::Bytes(_) => return Err(self.unsupported(tree)),
         };
         note(&mut self.reads.literals, value.clone());
@@ -118,11 +96,9 @@ impl Lowering<'_> {
     /// The parser made a float of the literal, so its digits come from the source. Its span omits the sign.
     fn decimal(&self, tree: &IdedExpr, negative: bool) -> Result<Decimal, ExprError> {
         let span = self.spans.offset_for(tree.id);
-        let digits =
-            span.and_then(|(first, last)| self.spans.source.get(first as usize..=last as usize));
+        let digits = span.and_then(|(first, last)| self.spans.source.get(first as usize..=last as usize));
         let number = digits.and_then(exact_number);
-        let number = number
-            .ok_or_else(|| self.error(tree, "this number does not fit in 28 digits", "round it"))?;
+        let number = number.ok_or_else(|| self.error(tree, "this number does not fit in 28 digits", "round it"))?;
         Ok(if negative && !number.is_zero() { -number } else { number })
     }
 
@@ -131,11 +107,7 @@ impl Lowering<'_> {
             return Ok((Node::Local(index), Kind::Any));
         }
         let Some(&(_, variable, kind)) = VARIABLES.iter().find(|entry| entry.0 == name) else {
-            return Err(self.error(
-                tree,
-                format!("unknown variable `{name}`"),
-                self.help_for_variable(name),
-            ));
+            return Err(self.error(tree, format!("unknown variable `{name}`"), self.help_for_variable(name)));
         };
         if variable == Variable::Enabled && !self.context.enabled {
             return Err(self.error(tree, "`enabled` cannot be read here", "did you mean `price`?"));
@@ -148,8 +120,7 @@ impl Lowering<'_> {
         if self.context.terms.get(name).is_some() {
             return format!("did you mean `terms.{name}`?");
         }
-        if self.context.evidence.is_some_and(|fields| fields.iter().any(|(field, _)| field == name))
-        {
+        if self.context.evidence.is_some_and(|fields| fields.iter().any(|(field, _)| field == name)) {
             return format!("did you mean `evidence.{name}`?");
         }
         let known = VARIABLES.iter().map(|entry| entry.0).chain(["true", "false", "null"]);
@@ -163,11 +134,7 @@ impl Lowering<'_> {
         let (owner, kind) = self.lower_owner(owner)?;
         if !kind.fits(Kind::Map) {
             let message = format!("{} has no field `{name}`", owner.describe(kind));
-            return Err(ExprError::new(
-                offset,
-                message,
-                "only maps have fields; for a length, write `size(x)`",
-            ));
+            return Err(ExprError::new(offset, message, "only maps have fields; for a length, write `size(x)`"));
         }
         let kind = match &owner {
             Node::Variable(Variable::Evidence) => self.evidence_field(name, offset)?,
@@ -189,16 +156,11 @@ impl Lowering<'_> {
         note(&mut self.reads.evidence_fields, name.to_owned());
         self.tested.extend(self.testing.then(|| (None, name.to_owned())));
         let Some(declared) = self.context.evidence else { return Ok(Kind::Any) };
-        declared
-            .iter()
-            .find(|(field, _)| field == name)
-            .map(|&(_, declared)| declared.into())
-            .ok_or_else(|| {
-                let help = closest(name, declared.iter().map(|(field, _)| field.as_str()));
-                let help = help
-                    .unwrap_or_else(|| format!("declare `{name}` and its type under `evidence`"));
-                ExprError::new(offset, format!("unknown evidence field `{name}`"), help)
-            })
+        declared.iter().find(|(field, _)| field == name).map(|&(_, declared)| declared.into()).ok_or_else(|| {
+            let help = closest(name, declared.iter().map(|(field, _)| field.as_str()));
+            let help = help.unwrap_or_else(|| format!("declare `{name}` and its type under `evidence`"));
+            ExprError::new(offset, format!("unknown evidence field `{name}`"), help)
+        })
     }
 
     fn term(&mut self, name: &str, offset: usize) -> Result<Kind, ExprError> {
@@ -231,21 +193,12 @@ impl Lowering<'_> {
         self.spans.offset_for(tree.id).map_or(0, |(first, _)| first as usize)
     }
 
-    pub fn error(
-        &self,
-        tree: &IdedExpr,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> ExprError {
+    pub fn error(&self, tree: &IdedExpr, message: impl Into<String>, help: impl Into<String>) -> ExprError {
         ExprError::new(self.offset(tree), message, help)
     }
 
     fn unsupported(&self, tree: &IdedExpr) -> ExprError {
-        self.error(
-            tree,
-            "this part of CEL is not supported",
-            "use numbers, text, booleans, lists and maps",
-        )
+        self.error(tree, "this part of CEL is not supported", "use numbers, text, booleans, lists and maps")
     }
 }
 

@@ -72,9 +72,7 @@ pub trait Scope {
     fn evidence_of(&self, activity: &str) -> Option<&Record>;
 
     /// Where a date or time without an offset is meant.
-    fn zone(&self) -> Tz {
-        Tz::UTC
-    }
+    fn zone(&self) -> Tz;
 }
 
 /// Why an expression was not accepted.
@@ -115,16 +113,10 @@ impl Expr {
         if !kind.fits(expected) {
             let help = match expected {
                 Kind::Boolean => "write a condition, such as `evidence.coats >= 2`".to_owned(),
-                Kind::Number => {
-                    "write an amount, such as `1800.00` or `evidence.hours * 45`".to_owned()
-                }
+                Kind::Number => "write an amount, such as `1800.00` or `evidence.hours * 45`".to_owned(),
                 _ => format!("write an expression that gives {expected}"),
             };
-            return Err(ExprError::new(
-                0,
-                format!("this expression gives {kind}, but {expected} is needed"),
-                help,
-            ));
+            return Err(ExprError::new(0, format!("this expression gives {kind}, but {expected} is needed"), help));
         }
         Ok(Expr(Arc::new(Compiled { source: source.to_owned(), root, reads })))
     }
@@ -177,8 +169,7 @@ impl Expr {
 
     /// The values written in it, other than the names of activities and fields.
     pub fn literals(&self) -> Vec<Value> {
-        self.as_constant()
-            .map_or_else(|| self.0.reads.literals.clone(), |number| vec![Value::Number(number)])
+        self.as_constant().map_or_else(|| self.0.reads.literals.clone(), |number| vec![Value::Number(number)])
     }
 
     /// Times and durations come back as text.

@@ -55,28 +55,16 @@ impl Operator {
                 (Text, Time, Duration),
                 (Text, Text, Duration),
             ],
-            Operator::Multiply => &[
-                (Number, Number, Number),
-                (Duration, Number, Duration),
-                (Number, Duration, Duration),
-            ],
-            Operator::Divide => &[
-                (Number, Number, Number),
-                (Duration, Duration, Number),
-                (Duration, Number, Duration),
-            ],
+            Operator::Multiply => {
+                &[(Number, Number, Number), (Duration, Number, Duration), (Number, Duration, Duration)]
+            }
+            Operator::Divide => &[(Number, Number, Number), (Duration, Duration, Number), (Duration, Number, Duration)],
             Operator::Remainder => &[(Number, Number, Number)],
             Operator::In => &[(Any, List, Boolean), (Any, Map, Boolean)],
-            Operator::Equal | Operator::NotEqual => &[
-                (Any, Null, Boolean),
-                (Null, Any, Boolean),
-                (Time, Text, Boolean),
-                (Text, Time, Boolean),
-            ],
-            Operator::Less
-            | Operator::LessOrEqual
-            | Operator::Greater
-            | Operator::GreaterOrEqual => &[
+            Operator::Equal | Operator::NotEqual => {
+                &[(Any, Null, Boolean), (Null, Any, Boolean), (Time, Text, Boolean), (Text, Time, Boolean)]
+            }
+            Operator::Less | Operator::LessOrEqual | Operator::Greater | Operator::GreaterOrEqual => &[
                 (Number, Number, Boolean),
                 (Text, Text, Boolean),
                 (Duration, Duration, Boolean),
@@ -103,25 +91,15 @@ impl Operator {
 
     pub fn help(self) -> &'static str {
         match self {
-            Operator::Add | Operator::Subtract => {
-                "use two numbers, or a time and a duration such as `duration('72h')`"
-            }
-            Operator::Multiply | Operator::Divide | Operator::Remainder => {
-                "use numbers on both sides, without quotes"
-            }
+            Operator::Add | Operator::Subtract => "use two numbers, or a time and a duration such as `duration('72h')`",
+            Operator::Multiply | Operator::Divide | Operator::Remainder => "use numbers on both sides, without quotes",
             Operator::In => "put a list or a map on the right",
             _ => "compare values of one type, and join comparisons with `&&`",
         }
     }
 
     /// Gives nothing if the operator does not take these values.
-    pub fn apply(
-        self,
-        left: &Datum,
-        right: &Datum,
-        zone: Tz,
-        budget: &mut Budget,
-    ) -> Result<Option<Datum>, EvalError> {
+    pub fn apply(self, left: &Datum, right: &Datum, zone: Tz, budget: &mut Budget) -> Result<Option<Datum>, EvalError> {
         let ordered = |test: fn(Ordering) -> bool, budget: &mut Budget| {
             Ok(order(left, right, zone, budget)?.map(|ordering| Datum::Bool(test(ordering))))
         };
@@ -137,13 +115,7 @@ impl Operator {
         }
     }
 
-    fn compute(
-        self,
-        left: &Datum,
-        right: &Datum,
-        zone: Tz,
-        budget: &mut Budget,
-    ) -> Result<Option<Datum>, EvalError> {
+    fn compute(self, left: &Datum, right: &Datum, zone: Tz, budget: &mut Budget) -> Result<Option<Datum>, EvalError> {
         let Some(result) = self.result(left.kind(), right.kind()) else { return Ok(None) };
         match (left, right) {
             (Datum::Text(a), Datum::Text(b)) if self == Operator::Add => {
@@ -169,9 +141,7 @@ impl Operator {
             _ => a.checked_rem(b),
         };
         let datum = number.and_then(|number| match result {
-            Kind::Time => {
-                crate::Time::UNIX_EPOCH.checked_add_signed(duration_of(number)?).map(Datum::Time)
-            }
+            Kind::Time => crate::Time::UNIX_EPOCH.checked_add_signed(duration_of(number)?).map(Datum::Time),
             Kind::Duration => duration_of(number).map(Datum::Duration),
             _ => Some(Datum::Number(number)),
         });
@@ -188,12 +158,7 @@ fn magnitude(datum: &Datum, zone: Tz) -> Option<Decimal> {
     }
 }
 
-pub(super) fn order(
-    left: &Datum,
-    right: &Datum,
-    zone: Tz,
-    budget: &mut Budget,
-) -> Result<Option<Ordering>, EvalError> {
+pub(super) fn order(left: &Datum, right: &Datum, zone: Tz, budget: &mut Budget) -> Result<Option<Ordering>, EvalError> {
     Ok(match (left, right) {
         (Datum::Number(a), Datum::Number(b)) => Some(a.cmp(b)),
         (Datum::Duration(a), Datum::Duration(b)) => Some(a.cmp(b)),
@@ -230,12 +195,7 @@ fn equal(left: &Datum, right: &Datum, zone: Tz, budget: &mut Budget) -> Result<b
     }
 }
 
-fn is_in(
-    item: &Datum,
-    container: &Datum,
-    zone: Tz,
-    budget: &mut Budget,
-) -> Result<Option<bool>, EvalError> {
+fn is_in(item: &Datum, container: &Datum, zone: Tz, budget: &mut Budget) -> Result<Option<bool>, EvalError> {
     match container {
         Datum::List(items) => {
             for candidate in items.iter() {

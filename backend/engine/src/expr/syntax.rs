@@ -11,16 +11,11 @@ const KIB: usize = 1024;
 
 pub(super) fn check_length(source: &str) -> Result<(), ExprError> {
     if source.len() > MAX_BYTES {
-        let message =
-            format!("this expression has {} bytes; the limit is {MAX_BYTES}", source.len());
+        let message = format!("this expression has {} bytes; the limit is {MAX_BYTES}", source.len());
         return Err(ExprError::new(0, message, "move long lists and texts into `terms`"));
     }
     if source.trim().is_empty() {
-        return Err(ExprError::new(
-            0,
-            "this expression is empty",
-            "write an expression, or remove the key",
-        ));
+        return Err(ExprError::new(0, "this expression is empty", "write an expression, or remove the key"));
     }
     Ok(())
 }
@@ -38,8 +33,7 @@ pub(super) fn with_tree<T>(
     stacker::maybe_grow(stack, stack, || {
         // This environment has no macros, so `has` and the loops arrive as plain calls.
         let parser = Env::default().parser().enable_optional_syntax(false).error_recovery_limit(1);
-        let (tree, spans) =
-            parser.parse_with_source_info(source).map_err(|errors| explain(source, &errors))?;
+        let (tree, spans) = parser.parse_with_source_info(source).map_err(|errors| explain(source, &errors))?;
         use_tree(&tree, &spans)
     })
 }
@@ -65,11 +59,7 @@ fn check_brackets(source: &str) -> Result<(), ExprError> {
 }
 
 pub(super) fn too_deep(offset: usize) -> ExprError {
-    ExprError::new(
-        offset,
-        "this expression is nested too deeply",
-        "use fewer levels of brackets and conditions",
-    )
+    ExprError::new(offset, "this expression is nested too deeply", "use fewer levels of brackets and conditions")
 }
 
 fn explain(source: &str, errors: &ParseErrors) -> ExprError {
@@ -84,38 +74,26 @@ fn explain(source: &str, errors: &ParseErrors) -> ExprError {
     let token = if word.is_empty() { rest.chars().take(1).collect() } else { word.to_owned() };
     let after_digit = source[..offset].ends_with(|c: char| c.is_ascii_digit());
     let help = match token.to_lowercase().as_str() {
-        "" if source.trim_end().ends_with('%') => {
-            "write a percentage as a fraction, such as `price * 0.05`"
-        }
+        "" if source.trim_end().ends_with('%') => "write a percentage as a fraction, such as `price * 0.05`",
         "" => "finish the last operation, and close every bracket",
         "=" => "compare with `==`, `!=`, `<=` or `>=`",
         "&" | "and" => "write `&&` for \"and\"",
         "|" | "or" => "write `||` for \"or\"",
         "'" | "\"" => "close the quotes, and put an operator between values",
         "‘" | "’" | "“" | "”" => "use straight quotes: ' or \"",
-        "," if after_digit => {
-            "write numbers with a decimal point and no separators, such as 1800.50"
-        }
+        "," if after_digit => "write numbers with a decimal point and no separators, such as 1800.50",
         _ if source[..offset].trim_end().ends_with("not") => "write `!` for \"not\"",
-        _ if word.len() > 18 && word.bytes().all(|byte| byte.is_ascii_digit()) => {
-            "end a number this large with `.0`"
-        }
-        _ => {
-            "expressions look like `evidence.coats >= terms.coats && !evidence.smudges`, and amounts like `1800.50`"
-        }
+        _ if word.len() > 18 && word.bytes().all(|byte| byte.is_ascii_digit()) => "end a number this large with `.0`",
+        _ => "expressions look like `evidence.coats >= terms.coats && !evidence.smudges`, and amounts like `1800.50`",
     };
-    let message = if token.is_empty() {
-        "this expression ends too early".to_owned()
-    } else {
-        format!("unexpected `{token}`")
-    };
+    let message =
+        if token.is_empty() { "this expression ends too early".to_owned() } else { format!("unexpected `{token}`") };
     ExprError::new(offset, message, help)
 }
 
 /// The parser counts lines and characters from one.
 fn byte_offset(source: &str, (line, column): (isize, isize)) -> usize {
-    let start: usize =
-        source.split_inclusive('\n').take(line.unsigned_abs() - 1).map(str::len).sum();
+    let start: usize = source.split_inclusive('\n').take(line.unsigned_abs() - 1).map(str::len).sum();
     let character = source[start..].char_indices().nth(column.unsigned_abs().saturating_sub(1));
     character.map_or(source.len(), |(offset, _)| start + offset)
 }

@@ -9,13 +9,14 @@ fn site() -> Site {
     let evidence = r#"{"coats": 2, "note": "secret", "ok": true, "depths": [1, 2.5, 4], "room": {"area": 12},
         "seen": "2027-03-01T10:00:00+02:00", "fixed": "2027-03-01T09:00:00Z"}"#;
     let terms = r#"{"coats": 2, "rate": 45.50, "deadline": "2027-03-05", "rates": {"secret": 3}}"#;
-    Site {
-        evidence: Record::from_json(evidence).unwrap(),
-        terms: Record::from_json(terms).unwrap(),
-    }
+    Site { evidence: Record::from_json(evidence).unwrap(), terms: Record::from_json(terms).unwrap() }
 }
 
 impl Scope for Site {
+    fn zone(&self) -> chrono_tz::Tz {
+        chrono_tz::UTC
+    }
+
     fn evidence(&self) -> &Record {
         &self.evidence
     }
@@ -48,22 +49,9 @@ impl Scope for Site {
     }
 }
 
-fn parse_as(
-    source: &str,
-    expects: Type,
-    evidence: Option<&[(String, Type)]>,
-) -> Result<Expr, ExprError> {
+fn parse_as(source: &str, expects: Type, evidence: Option<&[(String, Type)]>) -> Result<Expr, ExprError> {
     let is_activity = |id: &str| id == "walls" || id == "roof";
-    Expr::parse(
-        source,
-        &Context {
-            expects,
-            evidence,
-            terms: &site().terms,
-            is_activity: &is_activity,
-            enabled: false,
-        },
-    )
+    Expr::parse(source, &Context { expects, evidence, terms: &site().terms, is_activity: &is_activity, enabled: false })
 }
 
 fn parse(source: &str) -> Result<Expr, ExprError> {
@@ -153,21 +141,14 @@ fn mistakes_get_a_place_and_a_hint() {
         let error = parse_as(source, Type::Boolean, Some(&declared)).unwrap_err();
         let rest = &source[error.offset..];
         assert!(rest.starts_with(at) && rest.is_empty() == at.is_empty(), "{source}: {error:?}");
-        assert!(
-            error.message.contains(message) && error.help.contains(help),
-            "{source}: {error:?}"
-        );
+        assert!(error.message.contains(message) && error.help.contains(help), "{source}: {error:?}");
     }
 }
 
 #[test]
 fn declared_times_compare_as_instants() {
     let declared = [("seen".to_owned(), Type::Time), ("fixed".to_owned(), Type::Time)];
-    let expr = parse_as(
-        "has(evidence.seen) && evidence.seen < evidence.fixed",
-        Type::Boolean,
-        Some(&declared),
-    );
+    let expr = parse_as("has(evidence.seen) && evidence.seen < evidence.fixed", Type::Boolean, Some(&declared));
     assert_eq!(expr.unwrap().holds(&site()), Ok(true));
 }
 
@@ -187,8 +168,7 @@ fn reports_what_it_reads() {
 
 #[test]
 fn no_expression_overflows_the_stack() {
-    let nested =
-        |open: &str, close: &str, depth| format!("{}1{}", open.repeat(depth), close.repeat(depth));
+    let nested = |open: &str, close: &str, depth| format!("{}1{}", open.repeat(depth), close.repeat(depth));
     for (source, accepted) in [
         (nested("(", ")", 32), true),
         (nested("max([", "])", 16), true),

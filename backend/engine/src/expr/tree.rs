@@ -126,9 +126,7 @@ impl Node {
     /// How a message refers to this node, if it is a variable or a path of fields from one.
     pub fn name(&self) -> Option<String> {
         match self {
-            Node::Variable(variable) => {
-                VARIABLES.iter().find(|entry| entry.1 == *variable).map(|entry| entry.0.into())
-            }
+            Node::Variable(variable) => VARIABLES.iter().find(|entry| entry.1 == *variable).map(|entry| entry.0.into()),
             Node::EvidenceOf(activity) => Some(format!("evidence_of('{activity}')")),
             Node::Field(owner, field) => Some(format!("{}.{field}", owner.name()?)),
             Node::Call(Function::Timestamp, arguments) => arguments.first()?.name(),

@@ -25,7 +25,9 @@ impl Contract {
     pub fn meets(&self, condition: &Condition) -> bool {
         match condition {
             Condition::Local(point) => self.holds(point),
-            Condition::Foreign { contract, activity, milestone } => self.observed(contract, activity).contains(*milestone),
+            Condition::Foreign { contract, activity, milestone } => {
+                self.observed(contract, activity).contains(*milestone)
+            }
         }
     }
 

@@ -30,7 +30,9 @@ impl Contract {
     pub(crate) fn step_at(&self, id: ActivityId, incident: Incident) -> Option<(Incident, HandlerStep)> {
         match self.definition.handler_steps(id, incident.kind, incident.side).get(incident.index as usize) {
             Some(step) => Some((incident, *step)),
-            None if incident.side == Side::Own => self.step_at(id, Incident { side: Side::Parent, index: 0, ..incident }),
+            None if incident.side == Side::Own => {
+                self.step_at(id, Incident { side: Side::Parent, index: 0, ..incident })
+            }
             None => None,
         }
     }

@@ -36,7 +36,9 @@ impl Contract {
     pub(crate) fn open_choice_named_by(&self, id: ActivityId) -> Option<(FlowId, u32)> {
         let definition = &self.definition;
         let leading = |&occurrence: &FlowId| {
-            std::iter::successors(Some(occurrence), |&flow| definition[flow].parent.filter(|_| definition[flow].position == 0))
+            std::iter::successors(Some(occurrence), |&flow| {
+                definition[flow].parent.filter(|_| definition[flow].position == 0)
+            })
         };
         definition[id].occurrences.iter().flat_map(leading).find_map(|option| {
             let choice = definition[option].parent?;

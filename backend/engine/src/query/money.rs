@@ -56,7 +56,9 @@ impl Contract {
     fn instalments(&self, tranche: &Tranche, enabled: &EnabledTranche, currency: Currency) -> Vec<Instalment> {
         let amounts = allocate(currency, enabled.amount, &vec![Decimal::ONE; tranche.instalments as usize]);
         let dated = amounts.into_iter().zip(0..).filter(|(amount, _)| !amount.is_zero());
-        dated.map(|(amount, index)| Instalment { due: self.due_date(tranche, enabled.enabled_at, index), amount }).collect()
+        dated
+            .map(|(amount, index)| Instalment { due: self.due_date(tranche, enabled.enabled_at, index), amount })
+            .collect()
     }
 
     fn due_date(&self, tranche: &Tranche, enabled_at: Time, index: u32) -> NaiveDate {

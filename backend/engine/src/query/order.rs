@@ -37,9 +37,19 @@ impl Contract {
     pub(crate) fn later_items(&self, operand: FlowId) -> impl Iterator<Item = FlowId> {
         let definition = &self.definition;
         let met = |flow| self.course.outcome(flow) == Outcome::Satisfied;
-        let is_spare = move |flow: FlowId| definition[flow].parent.is_some_and(|quorum| definition[quorum].form.keeps_rest() && met(quorum) && !met(flow));
+        let is_spare = move |flow: FlowId| {
+            definition[flow]
+                .parent
+                .is_some_and(|quorum| definition[quorum].form.keeps_rest() && met(quorum) && !met(flow))
+        };
         let around = self.climb_from(Some(operand)).take_while(move |&flow| !is_spare(flow));
-        around.flat_map(|flow| definition.sequence_around(flow).map_or(&[][..], |items| &items[definition[flow].position as usize + 1..])).copied()
+        around
+            .flat_map(|flow| {
+                definition
+                    .sequence_around(flow)
+                    .map_or(&[][..], |items| &items[definition[flow].position as usize + 1..])
+            })
+            .copied()
     }
 
     /// All that precede an activity, latest first, found only as far as they are read. The flag marks
@@ -108,19 +118,26 @@ impl Contract {
         }
         let beside = |id, other| {
             let mut outward = std::iter::once(id).chain(definition.ancestors(id));
-            outward.find(|&one| definition[one].parent.is_some_and(|parent| definition.is_inside(other, parent))).unwrap_or(id)
+            outward
+                .find(|&one| definition[one].parent.is_some_and(|parent| definition.is_inside(other, parent)))
+                .unwrap_or(id)
         };
         self.ordering_of_siblings(beside(a, b), beside(b, a))
     }
 
     fn ordering_of_siblings(&self, a: ActivityId, b: ActivityId) -> Ordering {
         let definition = &self.definition;
-        let served = |id| std::iter::successors(Some(id), |&one: &ActivityId| definition[one].serves).last().unwrap_or(id);
+        let served =
+            |id| std::iter::successors(Some(id), |&one: &ActivityId| definition[one].serves).last().unwrap_or(id);
         // A handler activity comes after the one that it serves, and is otherwise on no path.
         match (definition[a].serves, definition[b].serves) {
             (None, None) => {}
-            (None, Some(_)) if served(b) == a || self.ordering(a, served(b)) == Ordering::Before => return Ordering::Before,
-            (Some(_), None) if served(a) == b || self.ordering(served(a), b) == Ordering::After => return Ordering::After,
+            (None, Some(_)) if served(b) == a || self.ordering(a, served(b)) == Ordering::Before => {
+                return Ordering::Before;
+            }
+            (Some(_), None) if served(a) == b || self.ordering(served(a), b) == Ordering::After => {
+                return Ordering::After;
+            }
             _ => return Ordering::Concurrent,
         }
         let path = |id| self.climb(id).collect::<Vec<_>>().into_iter().rev();

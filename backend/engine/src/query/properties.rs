@@ -28,7 +28,9 @@ impl Contract {
         if strong(id) && self.between(id, ancestor).all(strong) {
             Commitment::Strong
         } else if self.run(id).is_committed()
-            && !self.between(id, ancestor).any(|composite| undone(composite) || self.can_be_undone_as_unit(composite, now))
+            && !self
+                .between(id, ancestor)
+                .any(|composite| undone(composite) || self.can_be_undone_as_unit(composite, now))
         {
             Commitment::Weak
         } else {
@@ -78,7 +80,9 @@ impl Contract {
     /// A composite that has never terminated, since it last started over.
     pub(crate) fn is_unfinished_composite(&self, id: ActivityId) -> bool {
         let run = self.run(id);
-        self.definition[id].is_composite() && !run.has_succeeded() && !matches!(run.status, Status::Failed | Status::HalfCompensated)
+        self.definition[id].is_composite()
+            && !run.has_succeeded()
+            && !matches!(run.status, Status::Failed | Status::HalfCompensated)
     }
 
     pub(crate) fn replacement_of(&self, id: ActivityId) -> Option<ActivityId> {
@@ -99,11 +103,14 @@ impl Contract {
         let outcome = match run.status {
             _ if !self.has_effects(part) => return Ok(()),
             Status::HalfCompensated => Err(not_compensatable(format!("{} is half-compensated", self.name(part)))),
-            _ if run.undo.is_some_and(|undo| undo.method != UndoMethod::Blocked && undo.ending != Status::Aborted) => Ok(()),
+            _ if run.undo.is_some_and(|undo| undo.method != UndoMethod::Blocked && undo.ending != Status::Aborted) => {
+                Ok(())
+            }
             _ => self.undo_method(part, now).map(drop),
         };
         outcome.map_err(|refusal| {
-            let message = format!("{} cannot be undone without {}: {}", self.name(whole), self.name(part), refusal.message);
+            let message =
+                format!("{} cannot be undone without {}: {}", self.name(whole), self.name(part), refusal.message);
             Refusal { code: RefusalCode::NotCompensatable, message, ..refusal.mentioning(self.name(part)) }
         })
     }
@@ -136,7 +143,9 @@ impl Contract {
 
     /// Limits count from the first complete success, and include their last moment.
     fn has_lapsed(&self, id: ActivityId, limit: Option<Period>, now: Time) -> bool {
-        limit.zip(self.run(id).first_success_at).is_some_and(|(limit, from)| now > limit.after(from, self.definition.timezone))
+        limit
+            .zip(self.run(id).first_success_at)
+            .is_some_and(|(limit, from)| now > limit.after(from, self.definition.timezone))
     }
 
     pub(crate) fn require_loose_surroundings(&self, id: ActivityId) -> Result<(), Refusal> {
@@ -182,7 +191,9 @@ impl Contract {
             Some(0) => format!("{name} may not be re-executed"),
             Some(times) if self.run(id).reexecutions >= times => format!("{name} has had its {times} re-execution(s)"),
             _ if self.has_lapsed(id, limits.within, now) => format!("the time to re-execute {name} has passed"),
-            _ if limits.max_cost.is_some_and(|most| self.cost(id) >= most) => format!("{name} has reached its cost limit"),
+            _ if limits.max_cost.is_some_and(|most| self.cost(id) >= most) => {
+                format!("{name} has reached its cost limit")
+            }
             _ => return Ok(()),
         };
         Err(RefusalCode::ReexecutionLimit.because(format!("{reason}; an amendment can lift the limit")))

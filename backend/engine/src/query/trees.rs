@@ -45,7 +45,12 @@ impl Contract {
     }
 
     /// The smallest tree under `top` that holds these members. `top` is always in it.
-    pub fn tree_of(&self, top: ActivityId, depth: Option<u32>, is_member: &dyn Fn(ActivityId) -> bool) -> Vec<TreeNode> {
+    pub fn tree_of(
+        &self,
+        top: ActivityId,
+        depth: Option<u32>,
+        is_member: &dyn Fn(ActivityId) -> bool,
+    ) -> Vec<TreeNode> {
         let definition = &self.definition;
         let deepest = depth.map_or(u32::MAX, |depth| definition[top].depth.saturating_add(depth));
         let mut needed = vec![false; definition[top].inside_count as usize + 1];
@@ -71,8 +76,8 @@ impl Contract {
     pub fn compare_trees(&self, top: ActivityId) -> TreeComparison {
         let mut comparison = TreeComparison::default();
         for id in std::iter::once(top).chain(self.definition.insides(top)) {
-            let [executed, enabled, paid] =
-                [TreeKind::Execution, TreeKind::PaymentEnabled, TreeKind::PaymentMade].map(|kind| self.is_member(kind, id));
+            let [executed, enabled, paid] = [TreeKind::Execution, TreeKind::PaymentEnabled, TreeKind::PaymentMade]
+                .map(|kind| self.is_member(kind, id));
             let lists = [
                 (executed && !enabled, &mut comparison.executed_not_enabled),
                 (enabled && self.run(id).account.balance() > Decimal::ZERO, &mut comparison.enabled_not_paid),

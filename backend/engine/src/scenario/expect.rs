@@ -48,12 +48,16 @@ impl Observation {
         };
         let compensatable = expectation.compensatable.iter().filter_map(|(activity, ancestor, _)| {
             let (id, outer) = (definition.find(activity)?, definition.find(ancestor)?);
-            let verdict = definition.is_inside(id, outer).then(|| contract.is_compensatable_relative_to(id, outer, now))?;
+            let verdict =
+                definition.is_inside(id, outer).then(|| contract.is_compensatable_relative_to(id, outer, now))?;
             Some(((activity.clone(), ancestor.clone()), verdict))
         });
         Self {
             contract: Some(contract.status()),
-            activities: definition.ids().map(|id| (definition[id].name.clone(), ObservedActivity::of(contract, id))).collect(),
+            activities: definition
+                .ids()
+                .map(|id| (definition[id].name.clone(), ObservedActivity::of(contract, id)))
+                .collect(),
             compensatable: compensatable.collect(),
             execution_tree: members(TreeKind::Execution),
             enabled_tree: members(TreeKind::PaymentEnabled),
@@ -101,7 +105,9 @@ impl Expectation {
         comparison.each("paid", &self.paid, |activity| activity.paid, ToString::to_string);
         comparison.each("balance", &self.balance, |activity| activity.balance, ToString::to_string);
         comparison.each("cost", &self.cost, |activity| activity.cost, ToString::to_string);
-        let dated = |schedule: &Vec<(NaiveDate, Decimal)>| listed(schedule.iter().map(|(due, amount)| format!("{amount} on {due}")));
+        let dated = |schedule: &Vec<(NaiveDate, Decimal)>| {
+            listed(schedule.iter().map(|(due, amount)| format!("{amount} on {due}")))
+        };
         comparison.each("schedule", &self.schedule, |activity| activity.schedule.clone(), dated);
 
         let sets = [
@@ -114,7 +120,8 @@ impl Expectation {
         for (what, expected, found) in sets {
             comparison.one(what, expected.as_ref(), Some(&found), |names| listed(names.iter()));
         }
-        let incidents = seen.activities.iter().filter_map(|(name, activity)| Some((name.clone(), activity.incident?))).collect();
+        let incidents =
+            seen.activities.iter().filter_map(|(name, activity)| Some((name.clone(), activity.incident?))).collect();
         comparison.one("incidents", self.incidents.as_ref(), Some(&incidents), |incidents| {
             listed(incidents.iter().map(|(name, (kind, side))| format!("{name}: {kind}.{side}")))
         });

@@ -12,8 +12,8 @@ use crate::definition::scenario_keys as keys;
 use crate::diagnostic::quote;
 use crate::document::{Entry, Fields, Node, Reader, is_moment};
 use crate::{
-    Closure, Command, Commitment, ContractStatus, Definition, Diagnostic, Diagnostics,
-    IncidentKind, Location, Name, Period, RefusalCode, Side, Status, Time,
+    Closure, Command, Commitment, ContractStatus, Definition, Diagnostic, Diagnostics, IncidentKind, Location, Name,
+    Period, RefusalCode, Side, Status, Time,
 };
 
 /// 2027-01-04T09:00:00Z, a Monday morning.
@@ -85,11 +85,8 @@ impl Scenario {
     pub fn parse(text: &str, load: Load<'_>) -> Result<Self, Diagnostics> {
         let root = Node::parse(text)?;
         if root.get("pacta").is_some() && root.get("contract").is_none() {
-            let help =
-                "write a file with `contract:` and the path of this one, and a list of `steps:`";
-            return Err(
-                Diagnostic::new(root.location, "this is a contract, not a scenario", help).into()
-            );
+            let help = "write a file with `contract:` and the path of this one, and a list of `steps:`";
+            return Err(Diagnostic::new(root.location, "this is a contract, not a scenario", help).into());
         }
         let reader = Reader::default();
         let scenario = reader.fields(&root, &keys::SCENARIO).and_then(|fields| {
@@ -113,11 +110,7 @@ fn contract(reader: &Reader, node: &Node, load: Load<'_>) -> Option<Definition> 
         let path = reader.scalar(node, "a contract or its path", "contracts/house.yaml")?;
         let unreadable = |error| {
             let help = "give its path from the folder of the scenario file";
-            reader.report(
-                node.location,
-                format!("cannot read the contract `{path}`: {error}"),
-                help,
-            );
+            reader.report(node.location, format!("cannot read the contract `{path}`: {error}"), help);
         };
         (Definition::parse(&load(path).map_err(unreadable).ok()?), Some(path.to_owned()))
     };
@@ -136,30 +129,19 @@ impl StepReader<'_> {
         let reader = self.reader;
         let fields = reader.fields(node, &keys::STEP)?;
         let actor = fields.read("as", |node| reader.name(node));
-        let refused = fields.read("refused", |node| {
-            reader.word(node, "refusal code", RefusalCode::ALL, RefusalCode::as_str)
-        });
+        let refused =
+            fields.read("refused", |node| reader.word(node, "refusal code", RefusalCode::ALL, RefusalCode::as_str));
         let (key, value) = reader.one_of(&fields, node, &["as", "refused"])?;
-        for extra in ["as", "refused"]
-            .into_iter()
-            .filter(|extra| matches!(key, "wait" | "expect") && fields.has(extra))
+        for extra in ["as", "refused"].into_iter().filter(|extra| matches!(key, "wait" | "expect") && fields.has(extra))
         {
             let help = "remove it, or move it to the command that it is meant for";
-            reader.report(
-                fields.location_of(extra),
-                format!("`{extra}` does not go with `{key}`"),
-                help,
-            );
+            reader.report(fields.location_of(extra), format!("`{extra}` does not go with `{key}`"), help);
         }
         let kind = match key {
             "wait" => StepKind::Wait(self.wait(value)?),
             "amend" if value.is_map() => StepKind::Amend(value.to_yaml()),
             "amend" => {
-                return reader.expected(
-                    value,
-                    "an amendment",
-                    "write it like `{terms: {coats: 3}}`",
-                );
+                return reader.expected(value, "an amendment", "write it like `{terms: {coats: 3}}`");
             }
             "expect" => StepKind::Expect(Box::new(self.expectation(value)?)),
             name => StepKind::Command(commands::read(self, name, value)?),
@@ -179,25 +161,17 @@ impl StepReader<'_> {
         let reader = self.reader;
         let fields = &reader.fields(node, &keys::EXPECTATION)?;
         let names = |key| fields.has(key).then(|| fields.each(key, |node| reader.name(node)));
-        let amounts =
-            |key| self.per_activity(fields, key, |entry| self.amount_for(&entry.value, &entry.key));
-        let incident = |entry: &Entry| {
-            Some(reader.word(&entry.value, "incident", &keys::INCIDENTS, |pair| pair.0)?.1)
-        };
-        let contract_status = |node| {
-            reader.word(node, "contract status", ContractStatus::ALL, ContractStatus::as_str)
-        };
+        let amounts = |key| self.per_activity(fields, key, |entry| self.amount_for(&entry.value, &entry.key));
+        let incident = |entry: &Entry| Some(reader.word(&entry.value, "incident", &keys::INCIDENTS, |pair| pair.0)?.1);
+        let contract_status = |node| reader.word(node, "contract status", ContractStatus::ALL, ContractStatus::as_str);
         Some(Expectation {
             status: self.words(fields, "status", Status::ALL, Status::as_str),
             commitment: self.words(fields, "commitment", Commitment::ALL, Commitment::as_str),
             closure: self.words(fields, "closure", Closure::ALL, Closure::as_str),
-            attempts: self
-                .per_activity(fields, "attempts", |entry| reader.count(&entry.value, 0..=u32::MAX)),
+            attempts: self.per_activity(fields, "attempts", |entry| reader.count(&entry.value, 0..=u32::MAX)),
             ready: names("ready"),
             compensating: names("compensating"),
-            incidents: fields
-                .has("incidents")
-                .then(|| self.per_activity(fields, "incidents", incident)),
+            incidents: fields.has("incidents").then(|| self.per_activity(fields, "incidents", incident)),
             compensatable: self
                 .entries(fields, "compensatable")
                 .filter_map(|entry| self.compensatable(entry))
@@ -219,18 +193,11 @@ impl StepReader<'_> {
         fields.get(key).map_or(&[][..], |node| self.reader.entries(node, "{walls: …}")).iter()
     }
 
-    fn per_activity<T, C>(
-        &self,
-        fields: &Fields<'_>,
-        key: &str,
-        read: impl Fn(&Entry) -> Option<T>,
-    ) -> C
+    fn per_activity<T, C>(&self, fields: &Fields<'_>, key: &str, read: impl Fn(&Entry) -> Option<T>) -> C
     where
         C: FromIterator<(Name, T)>,
     {
-        self.entries(fields, key)
-            .filter_map(|entry| Some((entry.key.as_str().into(), read(entry)?)))
-            .collect()
+        self.entries(fields, key).filter_map(|entry| Some((entry.key.as_str().into(), read(entry)?))).collect()
     }
 
     fn words<T: Copy>(
@@ -260,8 +227,7 @@ impl StepReader<'_> {
             }
         };
         let is_one_alone = entry.value.items().first().is_some_and(|first| first.text().is_some());
-        let instalments =
-            if is_one_alone { std::slice::from_ref(&entry.value) } else { entry.value.items() };
+        let instalments = if is_one_alone { std::slice::from_ref(&entry.value) } else { entry.value.items() };
         instalments.iter().filter_map(instalment).collect()
     }
 }
@@ -280,8 +246,7 @@ impl CommandContext for StepReader<'_> {
     }
 
     fn amount_for(&self, node: &Node, activity: &str) -> Option<Decimal> {
-        let currency =
-            self.contract.and_then(|contract| Some(contract[contract.find(activity)?].currency));
+        let currency = self.contract.and_then(|contract| Some(contract[contract.find(activity)?].currency));
         self.reader.unchecked_amount(node, currency)
     }
 }

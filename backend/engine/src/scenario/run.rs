@@ -63,7 +63,8 @@ impl Rehearsal {
 
     pub fn give(&mut self, mut command: Command, actor: &Actor) -> Result<(), Refusal> {
         if let Command::On { activity, action: Action::ReversePayment { reference, amount } } = &mut command {
-            *amount = history::standing_payment(self.journal.iter().filter(|event| event.activity == *activity), reference);
+            *amount =
+                history::standing_payment(self.journal.iter().filter(|event| event.activity == *activity), reference);
         }
         let decision = self.contract.decide(&command, actor, self.now)?;
         self.contract = decision.contract;
@@ -86,9 +87,13 @@ impl Rehearsal {
         let outcome = match &step.kind {
             StepKind::Command(command) => self.give(command.clone(), &actor),
             StepKind::Amend(text) => self.amend(text, &actor),
-            StepKind::Wait(Wait::For(period)) => self.wait_until(period.after(self.now, self.contract.definition().timezone)),
+            StepKind::Wait(Wait::For(period)) => {
+                self.wait_until(period.after(self.now, self.contract.definition().timezone))
+            }
             StepKind::Wait(Wait::Until(time)) => {
-                mismatches.extend((*time < self.now).then(|| format!("the clock is at {} already, and cannot go back", self.now)));
+                mismatches.extend(
+                    (*time < self.now).then(|| format!("the clock is at {} already, and cannot go back", self.now)),
+                );
                 self.wait_until(*time)
             }
             StepKind::Expect(expectation) => {
@@ -99,7 +104,9 @@ impl Rehearsal {
         let refusal = outcome.err();
         mismatches.extend(match (step.refused, &refusal) {
             (Some(expected), None) => Some(format!("expected to be refused with {expected}, but it was carried out")),
-            (Some(expected), Some(found)) if found.code != expected => Some(format!("expected {expected}, found {found}")),
+            (Some(expected), Some(found)) if found.code != expected => {
+                Some(format!("expected {expected}, found {found}"))
+            }
             (None, Some(found)) => Some(format!("refused with {found}")),
             _ => None,
         });

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::{Contract, Facts, Proposal, apply_money, untouched_runs};
 use crate::definition::{FlowId, Slot};
 use crate::{
-    ActivityId, Commitment, Definition, Ending, Event, Fact, Incident, IncidentPhase, Milestone, Point,
-    Run, Side, Status, Time, TimerKind, Undo, calendar,
+    ActivityId, Commitment, Definition, Ending, Event, Fact, Incident, IncidentPhase, Milestone, Point, Run, Side,
+    Status, Time, TimerKind, Undo, calendar,
 };
 
 /// What an event may have given reason to look at again.
@@ -217,7 +217,8 @@ fn record_recovery(run: &mut Run, fact: &Fact, at: Time) {
             }
         }
         Fact::StepPassed { side, index, .. } => {
-            run.incident = run.incident.map(|open| Incident { side, index: index + 1, phase: IncidentPhase::Due, ..open });
+            run.incident =
+                run.incident.map(|open| Incident { side, index: index + 1, phase: IncidentPhase::Due, ..open });
         }
         Fact::IncidentStranded => {
             run.incident = run.incident.map(|open| Incident { phase: IncidentPhase::Stranded, ..open });

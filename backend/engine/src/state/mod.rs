@@ -114,8 +114,7 @@ impl Contract {
 
     pub(crate) fn rebuild_indexes(&mut self) {
         let runs = || self.definition.ids().zip(&self.runs);
-        self.timers =
-            runs().flat_map(|(id, run)| run.timers.iter().map(move |&(kind, due)| (due, id, kind))).collect();
+        self.timers = runs().flat_map(|(id, run)| run.timers.iter().map(move |&(kind, due)| (due, id, kind))).collect();
         self.waiting_autos =
             runs().flat_map(|(id, run)| run.autos_waiting.iter().map(move |&command| (id, command))).collect();
         self.course = Course::build(self.facts());

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::definition::Slot;
 use crate::{
-    AutoCommand, Closure, Commitment, IncidentKind, Milestone, Milestones, Name, Record, Side, Status, Time,
-    TimerKind, UndoMethod,
+    AutoCommand, Closure, Commitment, IncidentKind, Milestone, Milestones, Name, Record, Side, Status, Time, TimerKind,
+    UndoMethod,
 };
 
 /// It keeps the latest attempt only. Earlier ones are in the journal: see [`crate::history`].

@@ -19,7 +19,10 @@ pub(super) enum Task {
     Activity(ActivityId),
     Composite(ActivityId),
     /// A rule's action that came too early.
-    SecondTry { rule: usize, action: usize },
+    SecondTry {
+        rule: usize,
+        action: usize,
+    },
 }
 
 #[derive(Default)]
@@ -57,13 +60,18 @@ impl Step {
             }
             Fact::Money(_) | Fact::CostReported { .. } => {
                 // A composite's price may read its cost, which this has just changed.
-                let computed = |&one: &ActivityId| definition[one].amount_expressions().any(|e| e.as_constant().is_none());
+                let computed =
+                    |&one: &ActivityId| definition[one].amount_expressions().any(|e| e.as_constant().is_none());
                 self.agenda.money.extend(definition.ancestors(id).filter(computed));
             }
             Fact::StartedOver { .. } => {
                 definition[id].listeners.dependents.iter().for_each(|&(_, dependent)| self.review_later(dependent));
             }
-            Fact::Committed { .. } | Fact::Closed { .. } | Fact::Judged { .. } | Fact::TimerFired { .. } | Fact::UndoLifted => {
+            Fact::Committed { .. }
+            | Fact::Closed { .. }
+            | Fact::Judged { .. }
+            | Fact::TimerFired { .. }
+            | Fact::UndoLifted => {
                 self.agenda.relative_points.extend(&definition[id].listeners.relative_points);
             }
             _ => {}
@@ -101,7 +109,8 @@ impl Step {
     pub(super) fn review_operators_of(&mut self, owner: ActivityId) {
         let definition = &self.definition;
         let tops = [definition[owner].start, definition[owner].next].into_iter().flatten();
-        let operators = tops.flat_map(|top| definition.operands_within(top)).filter(|&flow| !definition[flow].operands.is_empty());
+        let operators =
+            tops.flat_map(|top| definition.operands_within(top)).filter(|&flow| !definition[flow].operands.is_empty());
         self.agenda.operators.extend(operators);
     }
 

@@ -22,7 +22,9 @@ impl Step {
         match (status, self.trouble_inside(id, start)) {
             (Status::Running, _) if !wanted => self.cancel(id),
             (Status::Succeeded, _) if !wanted || self.run(id).ending == Some(Ending::AcceptedInPart) => {}
-            (Status::Running | Status::Succeeded, Some(trouble)) => self.break_down(id, Status::Faulted, Some(trouble.into())),
+            (Status::Running | Status::Succeeded, Some(trouble)) => {
+                self.break_down(id, Status::Faulted, Some(trouble.into()))
+            }
             (Status::Faulted, None) => {
                 self.end_incident(id, IncidentOutcome::Resolved);
                 self.set_status(id, Status::Running);
@@ -79,7 +81,13 @@ impl Step {
             return self.finish_undo(id, ending);
         }
         self.end_incident(id, IncidentOutcome::Dropped);
-        self.emit(id, Fact::Broke { to: Status::Failed, reason: Some("withdrawn, with work standing that cannot be undone".into()) });
+        self.emit(
+            id,
+            Fact::Broke {
+                to: Status::Failed,
+                reason: Some("withdrawn, with work standing that cannot be undone".into()),
+            },
+        );
         self.emit(id, Fact::UndoOrdered { method: UndoMethod::Blocked, ending });
     }
 
@@ -104,7 +112,8 @@ impl Step {
 
     /// Voids the orders that are waiting or stuck. A compensation under way goes on.
     pub(super) fn lift_orders_in(&mut self, composite: ActivityId) {
-        let idle = |&member: &ActivityId| self.run(member).undo.is_some() && self.run(member).status != Status::Compensating;
+        let idle =
+            |&member: &ActivityId| self.run(member).undo.is_some() && self.run(member).status != Status::Compensating;
         let ordered: Vec<_> = self.contract.members(composite).filter(idle).collect();
         for member in ordered {
             self.emit(member, Fact::UndoLifted);
@@ -115,7 +124,8 @@ impl Step {
     /// Leaves a composite's insides as they are: no incident stays open, and no new undoing begins.
     pub fn quiet_insides(&mut self, composite: ActivityId) {
         for inside in self.definition.insides(composite) {
-            let compensating = self.run(inside).status == Status::Compensating && !self.definition[inside].is_composite();
+            let compensating =
+                self.run(inside).status == Status::Compensating && !self.definition[inside].is_composite();
             // The root's handler activities are listed inside it, and are what quiets it.
             if self.serves_composite_itself(inside, composite) || compensating {
                 continue;
@@ -133,7 +143,9 @@ impl Step {
 
     pub(super) fn serves_composite_itself(&self, inside: ActivityId, composite: ActivityId) -> bool {
         let definition = &self.definition;
-        let member = std::iter::once(inside).chain(definition.ancestors(inside)).find(|&one| definition[one].parent == Some(composite));
+        let member = std::iter::once(inside)
+            .chain(definition.ancestors(inside))
+            .find(|&one| definition[one].parent == Some(composite));
         std::iter::successors(member, |&one| definition[one].serves).any(|one| one == composite)
     }
 }

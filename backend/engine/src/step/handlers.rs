@@ -51,7 +51,10 @@ impl Step {
         let (status, uses) = (self.run(id).status, self.run(id).uses_of(&incident));
         let half = status == Status::HalfCompensated;
         let begin = |this: &mut Self| {
-            this.emit(id, Fact::StepBegan { side: incident.side, index: incident.index, step: step.text(&this.definition) });
+            this.emit(
+                id,
+                Fact::StepBegan { side: incident.side, index: incident.index, step: step.text(&this.definition) },
+            );
         };
         match step {
             HandlerStep::Ask { limit } => {
@@ -73,12 +76,14 @@ impl Step {
             HandlerStep::ReexecuteFrom { from, times } => {
                 require(uses < times, "its retries are used up")?;
                 self.require_forward_possible(id)?;
-                let plan = self.plan_reexecution(from, Some(id)).map_err(|refusal| refusal.mentioning(self.name(from)))?;
+                let plan =
+                    self.plan_reexecution(from, Some(id)).map_err(|refusal| refusal.mentioning(self.name(from)))?;
                 begin(self);
                 self.reexecute(&plan);
             }
             HandlerStep::Compensate | HandlerStep::Forget => {
-                let rollback = if matches!(step, HandlerStep::Forget) { Rollback::Forget } else { Rollback::Compensate };
+                let rollback =
+                    if matches!(step, HandlerStep::Forget) { Rollback::Forget } else { Rollback::Compensate };
                 require(!status.is_null(), "nothing stands that could be undone")?;
                 require(!half || rollback == Rollback::Forget, "its compensation has failed already")?;
                 let salvage = status == Status::Faulted && self.definition[id].is_composite();
@@ -106,7 +111,9 @@ impl Step {
 
     /// Wanted, and under no order to be undone but that of its own recovery.
     fn is_still_wanted(&self, id: ActivityId) -> bool {
-        self.demand(id).is_wanted() && self.run(id).undo.is_none_or(|undo| undo.ending != Status::Cancelled) && !self.is_awaited_undone(id)
+        self.demand(id).is_wanted()
+            && self.run(id).undo.is_none_or(|undo| undo.ending != Status::Cancelled)
+            && !self.is_awaited_undone(id)
     }
 
     /// Whether an earlier activity waits for this one to be gone.
@@ -121,7 +128,10 @@ impl Step {
 
     fn set_step_timer(&mut self, id: ActivityId, delay: Option<Period>) {
         if let Some(delay) = delay {
-            self.emit(id, Fact::TimerSet { timer: TimerKind::Step, due: delay.after(self.now, self.definition.timezone) });
+            self.emit(
+                id,
+                Fact::TimerSet { timer: TimerKind::Step, due: delay.after(self.now, self.definition.timezone) },
+            );
         }
     }
 
@@ -152,7 +162,9 @@ impl Step {
             HandlerProgress::Worked if replaces => self.finish_replacement(id, handler),
             HandlerProgress::Worked => self.finish_undoing_with(id, kind),
             HandlerProgress::DidNotWork => self.escalate(id, "its handler activity did not succeed"),
-            HandlerProgress::Working if replaces && !self.demand(id).is_wanted() => self.escalate(id, "it is no longer wanted"),
+            HandlerProgress::Working if replaces && !self.demand(id).is_wanted() => {
+                self.escalate(id, "it is no longer wanted")
+            }
             HandlerProgress::Working => {}
         }
     }

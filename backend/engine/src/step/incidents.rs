@@ -50,7 +50,9 @@ impl Step {
     /// Whether no composite above could take on a fault of this activity.
     pub(super) fn has_nothing_above(&self, id: ActivityId) -> bool {
         let activity = &self.definition[id];
-        let is_final = |run: &crate::Run| run.is_sealed() || run.status == Status::Succeeded && run.ending == Some(Ending::AcceptedInPart);
+        let is_final = |run: &crate::Run| {
+            run.is_sealed() || run.status == Status::Succeeded && run.ending == Some(Ending::AcceptedInPart)
+        };
         activity.serves.is_none() && activity.parent.is_none_or(|parent| is_final(self.run(parent)))
     }
 
@@ -63,7 +65,8 @@ impl Step {
     }
 
     pub(super) fn dismiss_step_handler(&mut self, id: ActivityId) {
-        if let Some(HandlerStep::UndoWith(handler) | HandlerStep::ReplaceWith(handler)) = self.contract.waiting_step(id) {
+        if let Some(HandlerStep::UndoWith(handler) | HandlerStep::ReplaceWith(handler)) = self.contract.waiting_step(id)
+        {
             self.dismiss(handler);
         }
     }
@@ -71,7 +74,8 @@ impl Step {
     pub(super) fn steps_ran_out(&mut self, id: ActivityId, kind: IncidentKind) {
         self.halt(id);
         let status = self.run(id).status;
-        if kind == IncidentKind::Fault && status == Status::HalfCompensated && self.definition[id].on_failure.is_some() {
+        if kind == IncidentKind::Fault && status == Status::HalfCompensated && self.definition[id].on_failure.is_some()
+        {
             self.end_incident(id, IncidentOutcome::Exhausted);
             self.emit(id, Fact::IncidentOpened { kind: IncidentKind::Failure });
         } else if !status.is_null() && self.has_nothing_above(id) {

@@ -71,6 +71,9 @@ impl Step {
             (Status::Failed, Some(Ending::NotAccepted)) => false,
             _ => return false,
         };
-        !run.is_sealed() && run.undo.is_none() && self.demand(id) > Demand::Abandoned && self.is_acceptable(id) != was_accepted
+        !run.is_sealed()
+            && run.undo.is_none()
+            && self.demand(id) > Demand::Abandoned
+            && self.is_acceptable(id) != was_accepted
     }
 }

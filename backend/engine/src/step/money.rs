@@ -50,7 +50,9 @@ impl Step {
     fn review_tranches(&mut self, id: ActivityId) {
         let definition = self.definition.clone();
         for (tranche, index) in definition[id].payments.iter().zip(0..) {
-            if !self.run(id).account.tranches.contains_key(&index) && tranche.at.iter().all(|at| self.contract.holds(at)) {
+            if !self.run(id).account.tranches.contains_key(&index)
+                && tranche.at.iter().all(|at| self.contract.holds(at))
+            {
                 self.remember_money(id).new_tranche = true;
                 self.emit(id, Fact::TrancheEnabled { index });
             }
@@ -117,7 +119,9 @@ impl Step {
         let released: Decimal = account.releases.values().sum();
         let whole = match &retention.size {
             RetentionSize::Share(share) => activity.currency.round(account.enabled * share),
-            RetentionSize::Amount(amount) => self.contract.accepted_scope(id).money(amount).unwrap_or(account.retained + released),
+            RetentionSize::Amount(amount) => {
+                self.contract.accepted_scope(id).money(amount).unwrap_or(account.retained + released)
+            }
         };
         let held = (whole.min(account.enabled) - released).max(Decimal::ZERO);
         self.post(id, MovementKind::Retained, held - account.retained);

@@ -45,7 +45,8 @@ impl Step {
     fn decide_quorum(&mut self, operator: FlowId, needed: u32) {
         match self.contract.selection(operator) {
             None if self.contract.course.satisfied_operands(operator) >= needed => {
-                let winners = self.positions(operator).filter(|&one| self.outcome_of(operator, one) == Outcome::Satisfied);
+                let winners =
+                    self.positions(operator).filter(|&one| self.outcome_of(operator, one) == Outcome::Satisfied);
                 self.select(operator, Some(winners.take(needed as usize).collect()));
             }
             Some(winners) if self.has_lost_a_winner(operator, winners) => self.select(operator, None),
@@ -61,7 +62,8 @@ impl Step {
     fn read_condition(&mut self, operator: FlowId, condition: &Expr) {
         let owner = self.definition[operator].owner;
         let current = self.contract.selection(operator).map(<[u32]>::to_vec);
-        let sealed = || self.definition.ancestors(owner).chain(self.composite_of(operator)).any(|one| self.run(one).is_sealed());
+        let sealed =
+            || self.definition.ancestors(owner).chain(self.composite_of(operator)).any(|one| self.run(one).is_sealed());
         if current.is_some() && sealed() {
             return;
         }
@@ -108,7 +110,8 @@ impl Step {
         let (taken, left): (Vec<FlowId>, Vec<FlowId>) =
             flow.operands.iter().partition(|&&option| flow.form.admits(selection, definition[option].position));
         let mut seen: HashSet<_> = taken.into_iter().flat_map(|option| definition.named_in(option)).collect();
-        let named_elsewhere = |id: ActivityId| definition[id].occurrences.iter().any(|&one| self.contract.is_admitted(one));
+        let named_elsewhere =
+            |id: ActivityId| definition[id].occurrences.iter().any(|&one| self.contract.is_admitted(one));
         let abandoned: Vec<_> = (left.into_iter().flat_map(|option| definition.named_in(option)))
             .filter(|&id| seen.insert(id) && !named_elsewhere(id))
             .collect();
@@ -136,8 +139,10 @@ impl Step {
     /// The option that holds standing work: the one that is taken if it does, else the first.
     pub(super) fn option_with_work(&self, operator: FlowId) -> Option<u32> {
         let holds_work = |&position: &u32| {
-            let named: Vec<_> = self.definition.named_in(self.definition[operator].operands[position as usize]).collect();
-            let under_way = |&id: &ActivityId| self.contract.has_effects(id) || self.run(id).status == crate::Status::Running;
+            let named: Vec<_> =
+                self.definition.named_in(self.definition[operator].operands[position as usize]).collect();
+            let under_way =
+                |&id: &ActivityId| self.contract.has_effects(id) || self.run(id).status == crate::Status::Running;
             self.contract.lineage(&named).iter().any(under_way)
         };
         let taken = self.contract.selection(operator).unwrap_or_default().iter().copied();

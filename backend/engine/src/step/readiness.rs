@@ -24,7 +24,8 @@ impl Step {
     }
 
     fn may_start(&self, id: ActivityId) -> bool {
-        self.demand(id) == Demand::Turn && self.definition[id].requires.start.iter().all(|gate| self.contract.meets(gate))
+        self.demand(id) == Demand::Turn
+            && self.definition[id].requires.start.iter().all(|gate| self.contract.meets(gate))
     }
 
     pub fn begin_attempt(&mut self, id: ActivityId) {
@@ -34,7 +35,10 @@ impl Step {
     /// Stops unfinished work from outside. What stands of it is `FAILED`, with no incident or retry.
     pub fn cancel(&mut self, id: ActivityId) {
         if self.contract.has_effects(id) {
-            self.emit(id, Fact::Broke { to: Status::Failed, reason: Some("cancelled, with earlier work standing".into()) });
+            self.emit(
+                id,
+                Fact::Broke { to: Status::Failed, reason: Some("cancelled, with earlier work standing".into()) },
+            );
         } else if self.run(id).started_at.is_some() {
             self.set_status(id, Status::Cancelled);
         } else {
@@ -48,7 +52,9 @@ impl Step {
             Milestone::StrongCommit => Commitment::Strong,
             _ => Commitment::Weak,
         };
-        if !self.contract.holds(&point) && self.contract.commitment_relative_to(point.activity, ancestor, self.now) >= needed {
+        if !self.contract.holds(&point)
+            && self.contract.commitment_relative_to(point.activity, ancestor, self.now) >= needed
+        {
             let relative_to = Some(self.name(ancestor).clone());
             self.emit(point.activity, Fact::Reached { milestone: point.milestone, relative_to });
             self.announce(point);

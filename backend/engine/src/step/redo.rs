@@ -32,7 +32,8 @@ impl Step {
         let before_last: HashSet<_> = self.contract.preceding(last).map(|(earlier, _)| earlier).collect();
         for later in following {
             let run = self.run(later);
-            let executed = has_ended(run.status) && (later == last || before_last.contains(&later) && !run.status.is_null());
+            let executed =
+                has_ended(run.status) && (later == last || before_last.contains(&later) && !run.status.is_null());
             if executed {
                 self.require_reexecutable(later).map_err(|refusal| refusal.mentioning(self.name(later)))?;
                 plan.push(later);
@@ -45,7 +46,11 @@ impl Step {
         let run = self.run(id);
         self.contract.require_unsealed(id)?;
         let recovery_stalled = run.undo.is_none_or(|undo| undo.begun && undo.ending == Status::Aborted);
-        if !has_ended(run.status) || run.status == Status::HalfCompensated || !recovery_stalled || self.is_awaited_undone(id) {
+        if !has_ended(run.status)
+            || run.status == Status::HalfCompensated
+            || !recovery_stalled
+            || self.is_awaited_undone(id)
+        {
             return Err(self.wrong_status(id, "be re-executed"));
         }
         self.require_turn_can_come(id)?;
@@ -54,13 +59,17 @@ impl Step {
     }
 
     pub fn require_turn_can_come(&self, id: ActivityId) -> Result<(), Refusal> {
-        let mut around = std::iter::once(id).chain(self.definition.ancestors(id)).take_while(|&one| !self.run(one).is_sealed());
+        let mut around =
+            std::iter::once(id).chain(self.definition.ancestors(id)).take_while(|&one| !self.run(one).is_sealed());
         let cut_off = around.any(|one| {
             let uncalled = self.definition[one].serves.is_some() && !self.run(one).called;
             uncalled || one != id && self.run(one).undo.is_some() && !self.serves_composite_itself(id, one)
         });
         if cut_off || self.demand(id) == Demand::Abandoned {
-            let message = format!("the turn of {} cannot come: it lies in an option that was left, or in work that is being undone", self.name(id));
+            let message = format!(
+                "the turn of {} cannot come: it lies in an option that was left, or in work that is being undone",
+                self.name(id)
+            );
             return Err(RefusalCode::NotReady.because(message));
         }
         Ok(())
@@ -94,7 +103,8 @@ impl Step {
             self.post(id, MovementKind::ReexecutionFee, fee);
         }
         if let Some(start) = self.definition[id].start {
-            let whole = self.contract.course.outcome(start) == Outcome::Satisfied && self.trouble_inside(id, start).is_none();
+            let whole =
+                self.contract.course.outcome(start) == Outcome::Satisfied && self.trouble_inside(id, start).is_none();
             self.rearm(id, start, if whole { Rearm::Successes } else { Rearm::Suffix });
         }
     }
@@ -136,7 +146,9 @@ impl Step {
         let kept = match flow.form {
             _ if which == Rearm::Successes => taken,
             Form::If(_) if which == Rearm::Suffix => taken,
-            Form::First | Form::Choose if which == Rearm::Suffix => self.option_with_work(operator).map(|option| vec![option]),
+            Form::First | Form::Choose if which == Rearm::Suffix => {
+                self.option_with_work(operator).map(|option| vec![option])
+            }
             Form::Race | Form::AtLeast { .. } if which == Rearm::Suffix => {
                 taken.filter(|winners| !self.has_lost_a_winner(operator, winners))
             }

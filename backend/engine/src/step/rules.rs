@@ -17,7 +17,8 @@ impl Step {
         let firings = self.firings.entry(index).or_default();
         *firings += 1;
         if *firings > MOST_FIRINGS {
-            let message = format!("the rule on line {} and the rules that it feeds never stop firing", rule.location.line);
+            let message =
+                format!("the rule on line {} and the rules that it feeds never stop firing", rule.location.line);
             return Err(RefusalCode::RuleLoop.because(message));
         }
         self.because(Cause::Rule(index), |step| {
@@ -28,7 +29,10 @@ impl Step {
                 None => step.run_rule_actions(index),
                 Some(delay) => {
                     let timer = TimerKind::Rule { index, serial: step.contract.version() };
-                    step.emit(subject_of(rule), Fact::TimerSet { timer, due: delay.after(step.now, definition.timezone) });
+                    step.emit(
+                        subject_of(rule),
+                        Fact::TimerSet { timer, due: delay.after(step.now, definition.timezone) },
+                    );
                 }
             }
         });
@@ -43,7 +47,10 @@ impl Step {
             Err(EvalError::MissingEvidence(_)) => false,
             Err(error) => {
                 let refusal = RefusalCode::InvalidEvidence.because(format!("{error}, so the rule did not fire"));
-                self.emit(subject_of(rule), Fact::ActionRefused { action: format!("if {}", condition.source()), refusal });
+                self.emit(
+                    subject_of(rule),
+                    Fact::ActionRefused { action: format!("if {}", condition.source()), refusal },
+                );
                 false
             }
         }
@@ -53,7 +60,12 @@ impl Step {
         for action in 0..self.definition.rules.get(rule).map_or(0, |rule| rule.actions.len()) {
             match self.run_rule_action(rule, action) {
                 // Rules go first, so what the point itself makes possible may not have happened yet.
-                Err(refusal) if matches!(refusal.code, RefusalCode::NotReady | RefusalCode::NotSucceeded | RefusalCode::Blocked) => {
+                Err(refusal)
+                    if matches!(
+                        refusal.code,
+                        RefusalCode::NotReady | RefusalCode::NotSucceeded | RefusalCode::Blocked
+                    ) =>
+                {
                     self.agenda.second_tries.push_back((rule, action));
                 }
                 Err(refusal) => self.record_refused_action(rule, action, refusal),
@@ -74,7 +86,9 @@ impl Step {
         let definition = self.definition.clone();
         let rule = &definition.rules[rule];
         match &rule.actions[action] {
-            RuleAction::Command(Command::On { activity, action }) => self.act(self.find(activity)?, action, &Mandate::Agreed)?,
+            RuleAction::Command(Command::On { activity, action }) => {
+                self.act(self.find(activity)?, action, &Mandate::Agreed)?
+            }
             RuleAction::Command(other) => {
                 return Err(RefusalCode::InvalidInput.because(format!("a rule cannot {}", other.name())));
             }
@@ -87,7 +101,8 @@ impl Step {
             RuleAction::Charge { activity, amount } => {
                 let mut scope: ActivityScope = self.contract.scope(*activity);
                 scope.evidence = &self.run(subject_of(rule)).evidence;
-                let amount = scope.money(amount).map_err(|error| RefusalCode::InvalidAmount.because(error.to_string()))?;
+                let amount =
+                    scope.money(amount).map_err(|error| RefusalCode::InvalidAmount.because(error.to_string()))?;
                 self.post(*activity, MovementKind::Charge, amount);
             }
         }

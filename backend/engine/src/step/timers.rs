@@ -6,7 +6,8 @@ use super::Step;
 use crate::commands::Mandate;
 use crate::definition::{CompensationMethod, Deadline};
 use crate::{
-    Action, ActivityId, AutoCommand, Cause, Commitment, Fact, Milestone, Refusal, RefusalCode, Time, TimerKind, calendar,
+    Action, ActivityId, AutoCommand, Cause, Commitment, Fact, Milestone, Refusal, RefusalCode, Time, TimerKind,
+    calendar,
 };
 
 /// Bounds one decision after a long downtime. The next one carries on where this stopped.
@@ -56,7 +57,10 @@ impl Step {
         let (activity, run) = (&self.definition[id], self.run(id));
         let watched = activity.listeners.relative_points.iter().any(|point| point.activity != id);
         let as_unit = matches!(activity.compensation.method, CompensationMethod::With(_));
-        let within = activity.compensation.within.filter(|_| as_unit && watched && !run.is_committed() && !run.status.is_null())?;
+        let within = activity
+            .compensation
+            .within
+            .filter(|_| as_unit && watched && !run.is_committed() && !run.status.is_null())?;
         let end = within.after(run.first_success_at?, self.definition.timezone) + TimeDelta::seconds(1);
         (end > self.now || run.timer(TimerKind::CompensationWindow).is_some()).then_some(end)
     }
@@ -75,7 +79,9 @@ impl Step {
     /// Fires the timers that are due by `until`, each as a step of its own. Returns whether it caught up.
     pub fn fire_timers(&mut self, until: Time) -> bool {
         for _ in 0..MOST_TIMERS_AT_ONCE {
-            let Some(&(due, id, timer)) = self.contract.timers.get_min().filter(|(due, ..)| *due <= until) else { return true };
+            let Some(&(due, id, timer)) = self.contract.timers.get_min().filter(|(due, ..)| *due <= until) else {
+                return true;
+            };
             self.now = self.now.max(due);
             let (contract, events, points) = (self.contract.clone(), self.events.len(), self.points.len());
             if let Err(refusal) = self.because(Cause::Timer(timer), |step| step.fire(id, timer)) {
@@ -118,7 +124,8 @@ impl Step {
             AutoCommand::Close => Action::Close { inside: false },
         };
         let outcome = self.act(id, &action, &Mandate::Agreed);
-        let waiting = matches!(&outcome, Err(refusal) if matches!(refusal.code, RefusalCode::Blocked | RefusalCode::NotReady));
+        let waiting =
+            matches!(&outcome, Err(refusal) if matches!(refusal.code, RefusalCode::Blocked | RefusalCode::NotReady));
         if self.run(id).autos_waiting.contains(&command) != waiting {
             self.emit(id, Fact::AutoWaiting { command, waiting });
         }

@@ -30,7 +30,11 @@ impl Step {
         contract.require_uncommitted(id)?;
         let successors = contract.following(id);
         if let Some(&committed) = successors.iter().find(|&&later| self.run(later).is_committed()) {
-            let message = format!("{} follows {} and is committed, so neither can be undone", self.name(committed), self.name(id));
+            let message = format!(
+                "{} follows {} and is committed, so neither can be undone",
+                self.name(committed),
+                self.name(id)
+            );
             return Err(RefusalCode::WeaklyCommitted.because(message).mentioning(self.name(committed)));
         }
         contract.require_loose_surroundings(id)?;
@@ -93,7 +97,7 @@ impl Step {
             None => self.end_incident(id, IncidentOutcome::Dropped),
         }
         let under_way = matches!(status, Status::Running | Status::Faulted);
-        if !self.contract.has_effects(id) && !(unfinished && under_way) {
+        if !(self.contract.has_effects(id) || unfinished && under_way) {
             if status == Status::Running {
                 self.cancel(id);
             }
@@ -102,7 +106,8 @@ impl Step {
         if matches!(status, Status::Ready | Status::Running) && !self.definition[id].is_composite() {
             self.set_status(id, Status::Reopened);
         }
-        let sealed_in = self.definition.ancestors(id).any(|one| self.run(one).is_sealed()) && self.definition[id].serves.is_none();
+        let sealed_in =
+            self.definition.ancestors(id).any(|one| self.run(one).is_sealed()) && self.definition[id].serves.is_none();
         let method = match self.contract.undo_method(id, self.now) {
             _ if status == Status::HalfCompensated || self.run(id).is_closed() => UndoMethod::Blocked,
             Ok(method) if !sealed_in => method,
@@ -110,7 +115,11 @@ impl Step {
             _ if unfinished => UndoMethod::Insides,
             _ => UndoMethod::Blocked,
         };
-        self.order_undo(id, method, if unfinished && method == UndoMethod::Insides { Status::Cancelled } else { Status::Compensated });
+        self.order_undo(
+            id,
+            method,
+            if unfinished && method == UndoMethod::Insides { Status::Cancelled } else { Status::Compensated },
+        );
     }
 
     pub(super) fn order_undo(&mut self, id: ActivityId, method: UndoMethod, ending: Status) {
@@ -133,7 +142,9 @@ impl Step {
             }
         } else if undo.method == UndoMethod::Replacement {
             self.await_replacement_undone(id);
-        } else if let (UndoMethod::Handler, Status::Compensating, Some(handler)) = (undo.method, run.status, self.compensator(id)) {
+        } else if let (UndoMethod::Handler, Status::Compensating, Some(handler)) =
+            (undo.method, run.status, self.compensator(id))
+        {
             match self.handler_progress(handler) {
                 HandlerProgress::Working => {}
                 HandlerProgress::Worked => self.finish_undo(id, Status::Compensated),
@@ -183,7 +194,9 @@ impl Step {
         let Some(undo) = self.run(id).undo else { return };
         self.emit(id, Fact::UndoOrdered { method: undo.method, ending: undo.ending });
         if undo.method == UndoMethod::Insides {
-            let failed = |&member: &ActivityId| self.run(member).undo.is_some_and(|undo| undo.begun) && !self.run(member).is_closed();
+            let failed = |&member: &ActivityId| {
+                self.run(member).undo.is_some_and(|undo| undo.begun) && !self.run(member).is_closed()
+            };
             for member in self.contract.members(id).filter(failed).collect::<Vec<_>>() {
                 self.end_incident(member, IncidentOutcome::Resolved);
                 self.compensate_again(member);
@@ -194,10 +207,15 @@ impl Step {
     fn await_replacement_undone(&mut self, id: ActivityId) {
         let Some(handler) = self.contract.replacement_of(id) else { return };
         let run = self.run(handler);
-        let stopped = run.undo.is_none_or(|undo| undo.method == UndoMethod::Blocked || undo.begun && run.status.is_broken());
+        let stopped =
+            run.undo.is_none_or(|undo| undo.method == UndoMethod::Blocked || undo.begun && run.status.is_broken());
         if !self.contract.has_effects(handler) && run.undo.is_none() {
             self.finish_undo(id, Status::Compensated);
-        } else if stopped && run.incident.is_none() && self.run(id).status == Status::Compensating && !self.has_setback(handler) {
+        } else if stopped
+            && run.incident.is_none()
+            && self.run(id).status == Status::Compensating
+            && !self.has_setback(handler)
+        {
             self.undo_failed(id, "the activity that replaced it could not be undone");
         }
     }
@@ -206,10 +224,17 @@ impl Step {
     fn forget_insides(&mut self, composite: ActivityId) {
         let forgettable = |&inside: &ActivityId| {
             let mut around = self.definition.ancestors(inside).take_while(|&one| one != composite);
-            let loose = around.all(|one| !self.run(one).is_committed() && !self.run(one).is_closed() && !self.run(one).status.is_null());
-            let replaces = self.definition[inside].serves.is_none_or(|served| self.contract.replacement_of(served) == Some(inside));
+            let loose = around.all(|one| {
+                !self.run(one).is_committed() && !self.run(one).is_closed() && !self.run(one).status.is_null()
+            });
+            let replaces = self.definition[inside]
+                .serves
+                .is_none_or(|served| self.contract.replacement_of(served) == Some(inside));
             let half = self.run(inside).status == Status::HalfCompensated && !self.run(inside).is_closed();
-            loose && replaces && self.contract.has_effects(inside) && (half || self.contract.undo_method(inside, self.now).is_ok())
+            loose
+                && replaces
+                && self.contract.has_effects(inside)
+                && (half || self.contract.undo_method(inside, self.now).is_ok())
         };
         for inside in self.definition.insides(composite).rev().filter(forgettable).collect::<Vec<_>>() {
             self.dismiss_compensator(inside);
@@ -228,7 +253,8 @@ impl Step {
 
     pub fn finish_undo(&mut self, id: ActivityId, ending: Status) {
         let run = self.run(id);
-        let worked_for = run.undo.is_some_and(|undo| !matches!(undo.method, UndoMethod::Forgetful | UndoMethod::Replacement));
+        let worked_for =
+            run.undo.is_some_and(|undo| !matches!(undo.method, UndoMethod::Forgetful | UndoMethod::Replacement));
         let fee = self.definition[id].compensation.fee.filter(|_| worked_for && run.ended_well());
         self.end_incident(id, IncidentOutcome::Resolved);
         self.set_status(id, ending);

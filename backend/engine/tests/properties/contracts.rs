@@ -9,12 +9,17 @@ struct Writer<'a> {
 
 pub fn random_contract(rng: &mut Rng) -> String {
     let mut writer = Writer { rng, names: Vec::new() };
-    let mut keys = vec!["pacta: 1, currency: EUR, parties: [client, firm, sub], by: firm, for: client, terms: {least: 1}".to_owned()];
+    let mut keys = vec![
+        "pacta: 1, currency: EUR, parties: [client, firm, sub], by: firm, for: client, terms: {least: 1}".to_owned(),
+    ];
     keys.push(format!("recovery: {}", writer.pick(&["manual", "automatic", "automatic"])));
     let mut handlers = Vec::new();
     keys.extend(writer.recovery_keys(&mut handlers, None));
     keys.push(writer.composition(0, handlers));
-    keys.push(format!("rules: [{}]", (0..writer.rng.usize(0..3)).map(|_| writer.rule()).collect::<Vec<_>>().join(", ")));
+    keys.push(format!(
+        "rules: [{}]",
+        (0..writer.rng.usize(0..3)).map(|_| writer.rule()).collect::<Vec<_>>().join(", ")
+    ));
     format!("{{{}}}", keys.join(",\n"))
 }
 
@@ -43,7 +48,8 @@ impl Writer<'_> {
         let split = if path || !self.one_in(3) { names.len() } else { self.rng.usize(1..=names.len()) };
         let mut activities = Vec::new();
         for (index, name) in names.iter().enumerate() {
-            let next = (index + 1 == split && split < names.len()).then(|| format!("next: {}", self.operand(&names[split..])));
+            let next =
+                (index + 1 == split && split < names.len()).then(|| format!("next: {}", self.operand(&names[split..])));
             let earlier = index.checked_sub(1).map(|earlier| names[earlier].as_str());
             activities.push(self.activity(name, depth, next, earlier, &mut handlers));
         }
@@ -70,7 +76,14 @@ impl Writer<'_> {
         }
     }
 
-    fn activity(&mut self, name: &str, depth: u32, next: Option<String>, earlier: Option<&str>, handlers: &mut Vec<String>) -> String {
+    fn activity(
+        &mut self,
+        name: &str,
+        depth: u32,
+        next: Option<String>,
+        earlier: Option<&str>,
+        handlers: &mut Vec<String>,
+    ) -> String {
         let mut keys = vec![format!("id: {name}")];
         keys.extend(next);
         keys.extend(self.one_in(4).then(|| "by: sub".to_owned()));
@@ -110,7 +123,15 @@ impl Writer<'_> {
         let steps = (0..self.rng.usize(0..3)).map(|_| match (self.rng.u32(0..5), earlier) {
             (0, _) => format!("{{{}: {}}}", self.pick(&["undo_with", "replace_with"]), self.handler(handlers)),
             (1, Some(earlier)) => format!("{{reexecute_from: {earlier}, times: 1}}"),
-            _ => self.pick(&["{retry: 1}", "{retry: 2, after: PT1H}", "compensate", "compensate", "forget", "ask", "{ask: P1D}"]),
+            _ => self.pick(&[
+                "{retry: 1}",
+                "{retry: 2, after: PT1H}",
+                "compensate",
+                "compensate",
+                "forget",
+                "ask",
+                "{ask: P1D}",
+            ]),
         });
         steps.collect::<Vec<_>>().join(", ")
     }
@@ -130,7 +151,12 @@ impl Writer<'_> {
         if self.one_in(2) {
             return Vec::new();
         }
-        let price = self.pick(&["price: 100", "price: 33 * terms.least", "price: 1000, currency: JPY", "price: 10.001, currency: KWD"]);
+        let price = self.pick(&[
+            "price: 100",
+            "price: 33 * terms.least",
+            "price: 1000, currency: JPY",
+            "price: 10.001, currency: KWD",
+        ]);
         let payments = self.pick(&[
             "payments: [{at: success}]",
             "payments: [{at: start, share: 30%, refundable: 50%}, {at: weak_commit@contract, instalments: 3, every: P1M}]",

@@ -32,7 +32,16 @@ fn undoes(fact: &Fact) -> bool {
 fn changes_execution(fact: &Fact) -> bool {
     use Fact::{AcceptedInPart, Broke, Judged, Reopened, Replaced, Started, StatusChanged};
     undoes(fact)
-        || matches!(fact, StatusChanged { .. } | Started { .. } | Judged { .. } | Broke { .. } | Reopened | AcceptedInPart | Replaced { .. })
+        || matches!(
+            fact,
+            StatusChanged { .. }
+                | Started { .. }
+                | Judged { .. }
+                | Broke { .. }
+                | Reopened
+                | AcceptedInPart
+                | Replaced { .. }
+        )
 }
 
 /// The activities on the path of the same composition that relate to this one in this way.
@@ -74,7 +83,8 @@ fn commits_follow_causal_order() -> Result<(), String> {
 fn is_in_a_kept_rest(contract: &Contract, id: ActivityId) -> bool {
     let definition = contract.definition();
     let outward = |&flow: &FlowId| {
-        let by_next = definition[definition[flow].owner].occurrences.first().filter(|_| definition[flow].slot == Slot::Next);
+        let by_next =
+            definition[definition[flow].owner].occurrences.first().filter(|_| definition[flow].slot == Slot::Next);
         definition[flow].parent.or(by_next.copied())
     };
     let mut around = definition[id].occurrences.iter().flat_map(|&first| std::iter::successors(Some(first), outward));
@@ -87,7 +97,9 @@ fn undoing_follows_causal_order() -> Result<(), String> {
         let at_once = contract.run(id).undo.is_some_and(|undo| undo.method == UndoMethod::Nothing);
         let begins = *fact == Fact::UndoBegan || at_once && *fact == Fact::StatusChanged { to: Status::Compensated };
         // Later work does not rest on what a `keep_rest` quorum was met without.
-        begins && !is_in_a_kept_rest(contract, id) && siblings(contract, id, Ordering::After).iter().any(|&later| contract.has_effects(later))
+        begins
+            && !is_in_a_kept_rest(contract, id)
+            && siblings(contract, id, Ordering::After).iter().any(|&later| contract.has_effects(later))
     })
 }
 
@@ -107,18 +119,33 @@ fn a_stuck_activity_has_an_incident_that_someone_holds() -> Result<(), String> {
         let definition = contract.definition();
         let dealt_with = |id: ActivityId| {
             let run = contract.run(id);
-            let over = run.is_sealed() || run.status.is_null() || run.replaced_by.is_some() || run.ending == Some(Ending::AcceptedInPart);
-            let undoing = definition.insides(definition[id].parent.unwrap_or(id)).any(|one| contract.run(one).undo.is_some() && awaits_someone(contract, one));
+            let over = run.is_sealed()
+                || run.status.is_null()
+                || run.replaced_by.is_some()
+                || run.ending == Some(Ending::AcceptedInPart);
+            let undoing = definition
+                .insides(definition[id].parent.unwrap_or(id))
+                .any(|one| contract.run(one).undo.is_some() && awaits_someone(contract, one));
             let awaits_turn = matches!(run.status, Status::Pending | Status::Reopened);
-            over || undoing || awaits_turn || run.incident.is_some() || run.undo.is_some() || definition[id].serves.is_some()
+            over || undoing
+                || awaits_turn
+                || run.incident.is_some()
+                || run.undo.is_some()
+                || definition[id].serves.is_some()
         };
-        let stuck = |&id: &ActivityId| contract.run(id).status.is_broken() && ![id].into_iter().chain(definition.ancestors(id)).any(dealt_with);
+        let stuck = |&id: &ActivityId| {
+            contract.run(id).status.is_broken() && ![id].into_iter().chain(definition.ancestors(id)).any(dealt_with)
+        };
         if let Some(id) = definition.ids().find(stuck) {
             return Err(format!("{} is stuck", definition[id].name));
         }
         let root = contract.run(ActivityId::ROOT);
         let over = root.is_closed() || root.status.is_null() || root.status == Status::Succeeded && root.undo.is_none();
-        if over || definition.ids().any(|id| awaits_someone(contract, id)) { Ok(()) } else { Err("nobody has anything to do".into()) }
+        if over || definition.ids().any(|id| awaits_someone(contract, id)) {
+            Ok(())
+        } else {
+            Err("nobody has anything to do".into())
+        }
     })
 }
 
@@ -133,7 +160,14 @@ fn wind_up(rehearsal: &mut Rehearsal) {
             _ => Action::Refund(Transfer::of((-balance).min(run.account.paid))),
         };
         let compensated = Action::ReportCompensation { ok: true, cost: None };
-        for action in [Action::Close { inside: false }, Action::Choose, Action::Fault { reason: None }, compensated, Action::Escalate, money] {
+        for action in [
+            Action::Close { inside: false },
+            Action::Choose,
+            Action::Fault { reason: None },
+            compensated,
+            Action::Escalate,
+            money,
+        ] {
             // Most of these are refused at any one time. Only the outcome counts.
             let _ = rehearsal.give(Command::on(definition[id].name.clone(), action), &Actor::Entitled);
         }

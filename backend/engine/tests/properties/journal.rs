@@ -37,7 +37,8 @@ fn a_restart_after_any_command_changes_nothing() -> Result<(), String> {
 #[test]
 fn a_refused_command_changes_nothing() -> Result<(), String> {
     for_every_move(|step| {
-        let unchanged = || step.rehearsal.contract == *step.before && step.rehearsal.journal.len() as u64 == step.before.version();
+        let unchanged =
+            || step.rehearsal.contract == *step.before && step.rehearsal.journal.len() as u64 == step.before.version();
         if !step.refused || unchanged() { Ok(()) } else { Err("a refusal left a trace".into()) }
     })
 }

@@ -32,12 +32,15 @@ pub fn for_every_move(property: impl Fn(&Move) -> Result<(), String>) -> Result<
         let mut rng = Rng::with_seed(seed);
         let text = random_contract(&mut rng);
         let definition = Definition::parse(&text).map_err(|faults| format!("seed {seed}: {faults}\n{text}"))?;
-        let mut rehearsal = Rehearsal::signed(Arc::new(definition), Time::UNIX_EPOCH).map_err(|refusal| refusal.to_string())?;
+        let mut rehearsal =
+            Rehearsal::signed(Arc::new(definition), Time::UNIX_EPOCH).map_err(|refusal| refusal.to_string())?;
         for index in 0..COMMANDS {
             let before = rehearsal.contract.clone();
             let command = random_command(&mut rng, &mut rehearsal);
             let refused = rehearsal.give(command, &Actor::Entitled).is_err();
-            if let Err(fault) = property(&Move { before: &before, rehearsal: &rehearsal, refused, last: index + 1 == COMMANDS }) {
+            if let Err(fault) =
+                property(&Move { before: &before, rehearsal: &rehearsal, refused, last: index + 1 == COMMANDS })
+            {
                 eprintln!("{text}\n{}", story(&rehearsal));
                 return Err(format!("seed {seed}: {fault}"));
             }
@@ -47,7 +50,8 @@ pub fn for_every_move(property: impl Fn(&Move) -> Result<(), String>) -> Result<
 }
 
 pub fn story(rehearsal: &Rehearsal) -> String {
-    let line = |event: &pacta_engine::Event| format!("{} {} [{:?}]\n", event.activity, event.fact.narration(), event.cause);
+    let line =
+        |event: &pacta_engine::Event| format!("{} {} [{:?}]\n", event.activity, event.fact.narration(), event.cause);
     rehearsal.journal.iter().map(line).collect()
 }
 

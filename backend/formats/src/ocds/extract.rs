@@ -5,8 +5,7 @@ use pacta_engine::{Currency, Time};
 
 use super::merge::{Merged, Numbering};
 use super::{
-    Amount, Milestone, Notes, Organisation, Payment, Progress, PublishedContract, Release,
-    UNNUMBERED, fields,
+    Amount, Milestone, Notes, Organisation, Payment, Progress, PublishedContract, Release, UNNUMBERED, fields,
 };
 
 const MAX_TITLE: usize = 1000;
@@ -35,8 +34,7 @@ pub(super) fn contracts(
 }
 
 fn buyer(process: &Merged) -> Option<&Merged> {
-    let is_buyer =
-        |party: &&Merged| party.at("roles").items().any(|(_, role)| role.text() == Some("buyer"));
+    let is_buyer = |party: &&Merged| party.at("roles").items().any(|(_, role)| role.text() == Some("buyer"));
     let by_role = process.at("parties").items().map(|(_, party)| party).find(is_buyer);
     [Some(process.at("buyer")), by_role, Some(process.at("tender.procuringentity"))]
         .into_iter()
@@ -45,9 +43,7 @@ fn buyer(process: &Merged) -> Option<&Merged> {
 }
 
 fn is_named(party: &&Merged) -> bool {
-    party
-        .first_text(&["name", "legalname", "id", "identifier.id", "identifier.legalname"])
-        .is_some()
+    party.first_text(&["name", "legalname", "id", "identifier.id", "identifier.legalname"]).is_some()
 }
 
 struct Extractor<'a> {
@@ -69,34 +65,21 @@ impl<'a> Extractor<'a> {
         let currency = match code.map(fields::currency).transpose() {
             Ok(currency) => currency,
             Err(why) => {
-                self.notes.skip(
-                    &self.label,
-                    format!("{why}, so neither the contract nor its payments are imported"),
-                );
+                self.notes.skip(&self.label, format!("{why}, so neither the contract nor its payments are imported"));
                 return None;
             }
         };
         let award = self.award(contract);
         let transactions = contract.at("implementation.transactions");
-        let party_to_payment = |keys: [&str; 2]| {
-            transactions.items().flat_map(|(_, item)| keys.map(|key| item.at(key))).find(is_named)
-        };
+        let party_to_payment =
+            |keys: [&str; 2]| transactions.items().flat_map(|(_, item)| keys.map(|key| item.at(key))).find(is_named);
         let buyer = Some(contract.at("buyer")).filter(is_named).or(buyer);
         let buyer = buyer.or_else(|| party_to_payment(["payer", "providerorganization"]));
-        let supplier = self
-            .supplier(contract, award)
-            .or_else(|| party_to_payment(["payee", "receiverorganization"]));
+        let supplier = self.supplier(contract, award).or_else(|| party_to_payment(["payee", "receiverorganization"]));
         let payments = self.payments(transactions);
-        let title =
-            [contract, award, self.process.at("tender")].iter().find_map(|titled| title(titled));
-        if contract
-            .at("status")
-            .text()
-            .is_some_and(|status| status.eq_ignore_ascii_case("cancelled"))
-        {
-            self.warn(
-                "it is published as cancelled; its value and payments are imported all the same",
-            );
+        let title = [contract, award, self.process.at("tender")].iter().find_map(|titled| title(titled));
+        if contract.at("status").text().is_some_and(|status| status.eq_ignore_ascii_case("cancelled")) {
+            self.warn("it is published as cancelled; its value and payments are imported all the same");
         }
         Some(PublishedContract {
             ocid: ocid.to_owned(),
@@ -123,17 +106,13 @@ impl<'a> Extractor<'a> {
         let mut all = awards.items();
         let (Some((_, only)), None) = (all.next(), all.next()) else { return &Merged::Absent };
         if let Some(id) = id {
-            self.warn(format!(
-                "there is no award `{id}`, so the only award of the process is used"
-            ));
+            self.warn(format!("there is no award `{id}`, so the only award of the process is used"));
         }
         only
     }
 
     fn supplier(&mut self, contract: &'a Merged, award: &'a Merged) -> Option<&'a Merged> {
-        let named = |owner: &'a Merged| {
-            owner.at("suppliers").items().map(|(_, supplier)| supplier).filter(is_named)
-        };
+        let named = |owner: &'a Merged| owner.at("suppliers").items().map(|(_, supplier)| supplier).filter(is_named);
         let mut suppliers = named(if named(contract).next().is_some() { contract } else { award });
         let first = suppliers.next()?;
         if suppliers.next().is_some() {
@@ -145,38 +124,23 @@ impl<'a> Extractor<'a> {
     /// The id decides who may see the contract, so one that is only a position in this process does not serve.
     fn organisation(&self, ocid: &str, reference: &Merged) -> Organisation {
         let local_id = reference.at("id").text();
-        let party =
-            local_id.and_then(|id| self.process.at("parties").item(id)).unwrap_or(reference);
+        let party = local_id.and_then(|id| self.process.at("parties").item(id)).unwrap_or(reference);
         let name = [reference, party]
             .into_iter()
             .find_map(|org| org.first_text(&["name", "legalname", "identifier.legalname"]));
-        let registered = [party.at("identifier"), reference.at("identifier")].into_iter().find_map(
-            |identifier| {
-                let id = identifier.at("id").text()?;
-                Some(
-                    identifier
-                        .at("scheme")
-                        .text()
-                        .map_or_else(|| id.to_owned(), |scheme| format!("{scheme}-{id}")),
-                )
-            },
-        );
-        let distinctive =
-            local_id.filter(|id| id.len() > 5 || id.bytes().any(|byte| !byte.is_ascii_digit()));
+        let registered = [party.at("identifier"), reference.at("identifier")].into_iter().find_map(|identifier| {
+            let id = identifier.at("id").text()?;
+            Some(identifier.at("scheme").text().map_or_else(|| id.to_owned(), |scheme| format!("{scheme}-{id}")))
+        });
+        let distinctive = local_id.filter(|id| id.len() > 5 || id.bytes().any(|byte| !byte.is_ascii_digit()));
         let id = registered.or(distinctive.or(name).map(str::to_owned));
         let id = id.unwrap_or_else(|| format!("{ocid}/{}", local_id.unwrap_or_default()));
-        Organisation {
-            name: format!("{:.MAX_TITLE$}", name.unwrap_or(&id)),
-            id: fields::bounded(&id),
-        }
+        Organisation { name: format!("{:.MAX_TITLE$}", name.unwrap_or(&id)), id: fields::bounded(&id) }
     }
 
     fn implied_currency(&self, payments: &[Payment], award: &Merged) -> Option<Currency> {
         let of = |owner: &Merged| Currency::parse(fields::money(owner).1?);
-        payments
-            .iter()
-            .find_map(|payment| payment.currency)
-            .or_else(|| of(award).or(of(self.process.at("tender"))))
+        payments.iter().find_map(|payment| payment.currency).or_else(|| of(award).or(of(self.process.at("tender"))))
     }
 
     fn price(&mut self, field: &Merged) -> Option<Amount> {
@@ -205,21 +169,15 @@ impl<'a> Extractor<'a> {
         for list in ["milestones", "implementation.milestones"] {
             let mut names = Numbering::default();
             for (id, item) in contract.at(list).items() {
-                let name = id
-                    .or(item.first_text(&["title", "description", "duedate"]))
-                    .unwrap_or("milestone");
+                let name = id.or(item.first_text(&["title", "description", "duedate"])).unwrap_or("milestone");
                 let activity = fields::activity_id(&names.unique(name));
                 if id.is_none() {
-                    self.warn(format!(
-                        "a milestone has no id, so it became the activity `{activity}`"
-                    ));
+                    self.warn(format!("a milestone has no id, so it became the activity `{activity}`"));
                 } else if activity != name {
                     self.warn(format!("milestone `{name}` became the activity `{activity}`"));
                 }
                 if milestones.insert(activity.clone(), self.milestone(activity, item)).is_some() {
-                    self.warn(format!(
-                        "milestone `{name}` is also in the implementation, and is taken from there"
-                    ));
+                    self.warn(format!("milestone `{name}` is also in the implementation, and is taken from there"));
                 }
             }
         }
@@ -230,10 +188,7 @@ impl<'a> Extractor<'a> {
         let subject = format!("a date of milestone `{activity}`");
         let met_at = self.time(item.at("datemet"), &subject);
         let status = item.at("status").text();
-        let progress = match status
-            .map(|status| status.replace([' ', '_', '-'], "").to_lowercase())
-            .as_deref()
-        {
+        let progress = match status.map(|status| status.replace([' ', '_', '-'], "").to_lowercase()).as_deref() {
             Some("met") => Some(Progress::Met),
             Some("partiallymet") => Some(Progress::PartlyMet),
             Some("notmet" | "scheduled") => Some(Progress::NotMet),
@@ -243,44 +198,30 @@ impl<'a> Extractor<'a> {
                 None
             }
             None if met_at.is_some() => {
-                self.warn(format!(
-                    "milestone `{activity}` has no status but a `dateMet`, and counts as met"
-                ));
+                self.warn(format!("milestone `{activity}` has no status but a `dateMet`, and counts as met"));
                 Some(Progress::Met)
             }
             None => None,
         };
         let met_at = met_at.or_else(|| self.time(item.at("datemodified"), &subject));
-        Milestone {
-            title: title(item),
-            due: self.time(item.at("duedate"), &subject),
-            progress,
-            met_at,
-            activity,
-        }
+        Milestone { title: title(item), due: self.time(item.at("duedate"), &subject), progress, met_at, activity }
     }
 
     fn payments(&mut self, transactions: &Merged) -> Vec<Payment> {
         if let Some(text) = transactions.text() {
-            self.notes.skip(
-                format!("{}, transactions", self.label),
-                format!("expected a list, found `{text:.100}`"),
-            );
+            self.notes.skip(format!("{}, transactions", self.label), format!("expected a list, found `{text:.100}`"));
         }
         let mut names = Numbering::default();
         let mut payments = Vec::new();
         for (id, item) in transactions.items() {
-            let name =
-                id.map_or_else(|| format!("{UNNUMBERED}{}", fields::summary(item)), str::to_owned);
+            let name = id.map_or_else(|| format!("{UNNUMBERED}{}", fields::summary(item)), str::to_owned);
             let reference = fields::bounded(&names.unique(&name));
             if id.is_none() {
                 self.warn(format!("a transaction has no id, so its reference is `{reference}`"));
             }
             match self.payment(&reference, item) {
                 Ok(payment) => payments.push(payment),
-                Err(why) => {
-                    self.notes.skip(format!("{}, transaction {reference}", self.label), why)
-                }
+                Err(why) => self.notes.skip(format!("{}, transaction {reference}", self.label), why),
             }
         }
         payments
@@ -290,23 +231,17 @@ impl<'a> Extractor<'a> {
         let (amount, code) = fields::money(item);
         let amount = self.amount(amount.ok_or("it has no amount")?)?;
         let currency = code.map(fields::currency).transpose();
-        let currency =
-            currency.map_err(|why| format!("{} is not recorded: {why}", amount.value))?;
+        let currency = currency.map_err(|why| format!("{} is not recorded: {why}", amount.value))?;
         let date = self.time(item.at("date"), &format!("the date of transaction `{reference}`"));
         Ok(Payment { reference: reference.to_owned(), amount, currency, date })
     }
 
     fn amount(&self, field: &Merged) -> Result<Amount, String> {
-        Ok(Amount {
-            value: fields::amount(field.text().unwrap_or_default())?,
-            release: self.release_of(field),
-        })
+        Ok(Amount { value: fields::amount(field.text().unwrap_or_default())?, release: self.release_of(field) })
     }
 
     fn time(&mut self, field: &Merged, subject: &str) -> Option<Time> {
-        fields::time(field.text()?)
-            .map_err(|why| self.warn(format!("{subject} is left out: {why}")))
-            .ok()
+        fields::time(field.text()?).map_err(|why| self.warn(format!("{subject} is left out: {why}"))).ok()
     }
 
     fn release_of(&self, value: &Merged) -> Release {

@@ -25,24 +25,15 @@ pub(super) fn money(owner: &Merged) -> (Option<&Merged>, Option<&str>) {
     // `max_by_key` takes the last among equals, and `value` should win within one release.
     let latest = stated.rev().max_by_key(|(amount, _)| owner.at(amount).release());
     let anywhere = owner.first_text(&["value.currency", "amount.currency", "currency"]);
-    (
-        latest.map(|(amount, _)| owner.at(amount)),
-        latest.and_then(|(_, code)| owner.at(code).text()).or(anywhere),
-    )
+    (latest.map(|(amount, _)| owner.at(amount)), latest.and_then(|(_, code)| owner.at(code).text()).or(anywhere))
 }
 
 /// A transaction's date, amount and currency, spelt the same way however they were published.
 pub(super) fn summary(transaction: &Merged) -> String {
     let (value, code) = money(transaction);
     let value = value.and_then(Merged::text);
-    let value = value.map(|text| {
-        amount(text).map_or_else(|_| text.to_owned(), |value| value.normalize().to_string())
-    });
-    let date = transaction
-        .at("date")
-        .text()
-        .and_then(|text| time(text).ok())
-        .map(|time| time.date_naive().to_string());
+    let value = value.map(|text| amount(text).map_or_else(|_| text.to_owned(), |value| value.normalize().to_string()));
+    let date = transaction.at("date").text().and_then(|text| time(text).ok()).map(|time| time.date_naive().to_string());
     [date, value, code.map(str::to_uppercase)].into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
@@ -54,8 +45,7 @@ pub(super) fn currency(code: &str) -> Result<Currency, String> {
 pub(super) fn amount(text: &str) -> Result<Decimal, String> {
     let plain = without_grouping(text)?;
     let is_numeric = plain.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
-    let value =
-        if plain.contains(['e', 'E']) { Decimal::from_scientific(&plain) } else { plain.parse() };
+    let value = if plain.contains(['e', 'E']) { Decimal::from_scientific(&plain) } else { plain.parse() };
     match value.ok().filter(|_| is_numeric) {
         Some(value) if value.abs() <= MAX_AMOUNT => Ok(value),
         Some(_) => Err(format!("{text} is above the limit of {MAX_AMOUNT}")),
@@ -74,8 +64,7 @@ fn without_grouping(text: &str) -> Result<String, String> {
         return Err(format!("`{text}` is ambiguous: its comma could mark decimals or thousands"));
     }
     let has_fraction = matches!(last, '.' | ',') && !earlier.contains(&last);
-    let fraction =
-        if has_fraction { groups.pop().map(|digits| format!(".{digits}")) } else { None };
+    let fraction = if has_fraction { groups.pop().map(|digits| format!(".{digits}")) } else { None };
     // Indian grouping has pairs of digits before the last three.
     let is_grouped = groups.iter().skip(1).all(|group| matches!(group.len(), 2 | 3))
         && groups.iter().skip(1).next_back().is_none_or(|group| group.len() == 3);
@@ -92,8 +81,7 @@ pub(super) fn activity_id(id: &str) -> String {
     if starts_well && id.chars().all(is_valid) && id.len() <= 100 && !is_reserved(id) {
         return id.to_owned();
     }
-    let words: Vec<&str> =
-        id.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = id.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let stem = if words.is_empty() { "milestone".to_owned() } else { words.join("-") };
     format!("{stem:.40}-{:08x}", fingerprint(id) >> 32)
 }
@@ -109,8 +97,8 @@ pub(super) fn bounded(name: &str) -> String {
 
 /// FNV-1a with a final mix. The standard library's hashes may change between releases.
 fn fingerprint(text: &str) -> u64 {
-    let hash = text.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    });
+    let hash = text
+        .bytes()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
     (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

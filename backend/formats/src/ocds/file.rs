@@ -31,18 +31,13 @@ pub struct Provenance {
 
 impl Provenance {
     pub fn from_terms(terms: &Record) -> Self {
-        let text =
-            |value: &Value| if let Value::Text(text) = value { Some(text.clone()) } else { None };
+        let text = |value: &Value| if let Value::Text(text) = value { Some(text.clone()) } else { None };
         let date = |name| fields::time(&text(terms.get(name)?)?).ok();
         let release_ids = match terms.get("release_ids") {
             Some(Value::List(ids)) => ids.iter().filter_map(text).collect(),
             _ => Vec::new(),
         };
-        Provenance {
-            release_date: date("release_date"),
-            release_ids,
-            value_date: date("value_date"),
-        }
+        Provenance { release_date: date("release_date"), release_ids, value_date: date("value_date") }
     }
 
     /// Whether the release comes after all that were taken in. Of one date, the one imported last does.
@@ -90,35 +85,21 @@ impl Outline<'_> {
     pub fn contract_file(&self, contract: &PublishedContract) -> String {
         let party = |role: &str, known: &Option<Organisation>| {
             // Each unnamed party is an organisation of its own, so that no token opens unrelated contracts.
-            let unnamed = || {
-                (
-                    format!("Unnamed {role}"),
-                    fields::bounded(&format!("{role} of {}", contract.label())),
-                )
-            };
+            let unnamed = || (format!("Unnamed {role}"), fields::bounded(&format!("{role} of {}", contract.label())));
             let (name, org) = known.clone().map_or_else(unnamed, |known| (known.name, known.id));
             format!("  {role}: {{name: {}, org: {}}}\n", quoted(&name), quoted(&org))
         };
         let mut file = format!("pacta: 1\nid: {ROOT}\n");
         file.extend(self.root_keys(&[]).into_iter().map(|key| key + "\n"));
-        file += &format!(
-            "parties:\n{}{}",
-            party("buyer", &contract.buyer),
-            party("supplier", &contract.supplier)
-        );
+        file += &format!("parties:\n{}{}", party("buyer", &contract.buyer), party("supplier", &contract.supplier));
         file += "by: supplier\nfor: buyer\n";
-        file += &format!(
-            "terms:\n  ocid: {}\n  contract_id: {}\n",
-            quoted(&contract.ocid),
-            quoted(&contract.id)
-        );
+        file += &format!("terms:\n  ocid: {}\n  contract_id: {}\n", quoted(&contract.ocid), quoted(&contract.id));
         file + &self.provenance.terms() + &section("activities:", "  - ", self.activities())
     }
 
     /// `earlier_milestones` are the activities that the root waits for already.
     pub fn amendment(&self, earlier_milestones: &[&str]) -> String {
-        let changes =
-            section(&format!("activities:\n  {ROOT}:"), "    ", self.root_keys(earlier_milestones));
+        let changes = section(&format!("activities:\n  {ROOT}:"), "    ", self.root_keys(earlier_milestones));
         let additions = section(&format!("add:\n  {ROOT}:"), "    - ", self.activities());
         format!("terms:\n{}{changes}{additions}", self.provenance.terms())
     }
@@ -131,10 +112,7 @@ impl Outline<'_> {
             keys.extend([format!("price: {price}"), "payments: [{at: signed}]".to_owned()]);
         }
         if !self.milestones.is_empty() || !self.other_currencies.is_empty() {
-            keys.push(format!(
-                "start: {{all: [{}]}}",
-                self.operands(earlier_milestones).join(", ")
-            ));
+            keys.push(format!("start: {{all: [{}]}}", self.operands(earlier_milestones).join(", ")));
         }
         keys
     }
@@ -142,8 +120,7 @@ impl Outline<'_> {
     /// An activity for payments must be named, but is no work that the milestones should wait for.
     fn operands(&self, earlier_milestones: &[&str]) -> Vec<String> {
         let added = self.milestones.iter().map(|milestone| milestone.activity.as_str());
-        let work: Vec<String> =
-            earlier_milestones.iter().copied().chain(added).map(quoted).collect();
+        let work: Vec<String> = earlier_milestones.iter().copied().chain(added).map(quoted).collect();
         let holders = self.other_currencies.iter().map(|&currency| activity_for(currency));
         if work.is_empty() {
             return holders.collect();
@@ -155,18 +132,10 @@ impl Outline<'_> {
         let milestones = self.milestones.iter().map(|milestone| {
             let title = milestone.title.as_ref().map(|title| format!(", title: {}", quoted(title)));
             let due = milestone.due.map(|due| format!(", due: {}", instant(due)));
-            format!(
-                "{{id: {}{}{}}}",
-                quoted(&milestone.activity),
-                title.unwrap_or_default(),
-                due.unwrap_or_default()
-            )
+            format!("{{id: {}{}{}}}", quoted(&milestone.activity), title.unwrap_or_default(), due.unwrap_or_default())
         });
         let holders = self.other_currencies.iter().map(|&currency| {
-            format!(
-                "{{id: {}, title: Payments in {currency}, currency: {currency}}}",
-                activity_for(currency)
-            )
+            format!("{{id: {}, title: Payments in {currency}, currency: {currency}}}", activity_for(currency))
         });
         milestones.chain(holders).collect()
     }

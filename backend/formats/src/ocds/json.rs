@@ -50,17 +50,8 @@ const KEYS: [&str; 40] = [
 ];
 
 /// The keys that hold lists. Some publishers leave out the brackets around a single item.
-const LISTS: [&str; 9] = [
-    "awards",
-    "contracts",
-    "milestones",
-    "parties",
-    "records",
-    "releases",
-    "roles",
-    "suppliers",
-    "transactions",
-];
+const LISTS: [&str; 9] =
+    ["awards", "contracts", "milestones", "parties", "records", "releases", "roles", "suppliers", "transactions"];
 
 /// Nothing that is needed lies deeper.
 const MAX_DEPTH: usize = 16;
@@ -125,14 +116,10 @@ fn read(raw: &RawValue, depth: usize) -> Result<Json, serde_json::Error> {
         }
         Some(b'[') => {
             let items = serde_json::from_str::<Vec<&RawValue>>(text)?;
-            Json::List(
-                items.into_iter().map(|item| read(item, depth - 1)).collect::<Result<_, _>>()?,
-            )
+            Json::List(items.into_iter().map(|item| read(item, depth - 1)).collect::<Result<_, _>>()?)
         }
         // Text that was cut off inside a surrogate pair is kept with its escapes.
-        Some(b'"') => Json::Scalar(tidy(
-            &serde_json::from_str(text).unwrap_or_else(|_| text.replace('"', "")),
-        )),
+        Some(b'"') => Json::Scalar(tidy(&serde_json::from_str(text).unwrap_or_else(|_| text.replace('"', "")))),
         Some(b'n') => Json::Null,
         _ => Json::Scalar(text.to_owned()),
     })
@@ -157,8 +144,6 @@ fn shaped_for(key: &str, raw: &RawValue, value: Json) -> Json {
 
 /// Makes one line of the text, free of characters that terminals, YAML or databases trip over.
 fn tidy(text: &str) -> String {
-    let is_gap = |c: char| {
-        c.is_whitespace() || c.is_control() || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
-    };
+    let is_gap = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}');
     text.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }

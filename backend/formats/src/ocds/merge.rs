@@ -144,29 +144,21 @@ impl Merger<'_> {
     /// By the standard, an item overwrites an earlier one with its id even within one list. That would lose
     /// money, so items that differ are numbered instead.
     fn identify(&mut self, key: &str, items: Vec<Json>) -> Vec<(Option<String>, Json)> {
-        let Some(noun) =
-            ["contract", "transaction", "milestone"].into_iter().find(|noun| key.starts_with(noun))
-        else {
-            return items
-                .into_iter()
-                .map(|item| (item.get("id").text().map(str::to_owned), item))
-                .collect();
+        let Some(noun) = ["contract", "transaction", "milestone"].into_iter().find(|noun| key.starts_with(noun)) else {
+            return items.into_iter().map(|item| (item.get("id").text().map(str::to_owned), item)).collect();
         };
         let (mut seen, mut names) = (HashSet::new(), Numbering::default());
         let mut ids = Vec::new();
         for item in &items {
-            let id =
-                item.get("id").text().map(str::to_owned).or_else(|| self.stand_in_id(key, item));
+            let id = item.get("id").text().map(str::to_owned).or_else(|| self.stand_in_id(key, item));
             let is_copy = item.get("id").text().is_some() && !seen.insert(item);
             let unique = id.as_ref().filter(|_| !is_copy).map(|id| names.unique(id));
             match (&id, &unique) {
-                (Some(id), None) => self.warn(format!(
-                    "{noun} `{id}` is listed twice in the same words, and counts once"
-                )),
+                (Some(id), None) => {
+                    self.warn(format!("{noun} `{id}` is listed twice in the same words, and counts once"))
+                }
                 (Some(id), Some(unique)) if id != unique => {
-                    self.warn(format!(
-                        "different {noun}s share the id `{id}`, so one became `{unique}`"
-                    ));
+                    self.warn(format!("different {noun}s share the id `{id}`, so one became `{unique}`"));
                 }
                 _ => {}
             }
@@ -180,19 +172,14 @@ impl Merger<'_> {
         if key != "contracts" || *item == Json::Null {
             return None;
         }
-        let id = item
-            .get("awardid")
-            .text()
-            .map_or_else(|| "unnumbered".to_owned(), |award| format!("award-{award}"));
+        let id = item.get("awardid").text().map_or_else(|| "unnumbered".to_owned(), |award| format!("award-{award}"));
         self.warn(format!("a contract has no id, so it is known as `{id}`"));
         Some(id)
     }
 
     fn note_replacement(&mut self, old: &[Merged], new: &[Merged]) {
         let mut repeated: HashMap<String, usize> = HashMap::new();
-        new.iter().for_each(|transaction| {
-            *repeated.entry(fields::summary(transaction)).or_default() += 1
-        });
+        new.iter().for_each(|transaction| *repeated.entry(fields::summary(transaction)).or_default() += 1);
         for summary in old.iter().map(fields::summary) {
             match repeated.get_mut(&summary) {
                 Some(count @ 1..) => *count -= 1,
@@ -208,20 +195,14 @@ impl Merger<'_> {
         match key {
             "contracts" => {
                 for (id, contract) in removed.items() {
-                    self.notes.skip(
-                        format!("{}/{}", self.ocid, id.unwrap_or_default()),
-                        "a later release removes it",
-                    );
+                    self.notes.skip(format!("{}/{}", self.ocid, id.unwrap_or_default()), "a later release removes it");
                     self.note_removal("implementation", contract.at("implementation"));
                 }
             }
             "implementation" => self.note_removal("transactions", removed.at("transactions")),
             "transactions" => {
                 for (_, transaction) in removed.items() {
-                    let reason = format!(
-                        "a later release removes the transaction `{}`",
-                        fields::summary(transaction)
-                    );
+                    let reason = format!("a later release removes the transaction `{}`", fields::summary(transaction));
                     self.notes.skip(self.ocid, reason);
                 }
             }

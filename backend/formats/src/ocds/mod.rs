@@ -122,11 +122,7 @@ impl PublishedContract {
 
     /// The key by which later imports find the contract. It is stored, so it must never change.
     pub fn source(&self) -> String {
-        fields::bounded(&format!(
-            "ocds:{}/{}",
-            self.ocid.replace('%', "%25").replace('/', "%2F"),
-            self.id
-        ))
+        fields::bounded(&format!("ocds:{}/{}", self.ocid.replace('%', "%25").replace('/', "%2F"), self.id))
     }
 }
 

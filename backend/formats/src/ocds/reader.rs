@@ -17,9 +17,7 @@ pub enum Error {
     Syntax { line: usize, column: usize, problem: String },
     #[error("the file is empty")]
     Empty,
-    #[error(
-        "this is not OCDS data: expected a release with an `ocid`, or a package with `releases` or `records`"
-    )]
+    #[error("this is not OCDS data: expected a release with an `ocid`, or a package with `releases` or `records`")]
     NotOcds,
 }
 
@@ -43,8 +41,7 @@ impl Reader {
             return Err(if decoded.text.trim().is_empty() { Error::Empty } else { Error::NotOcds });
         }
         if let Some(encoding) = decoded.guessed_encoding {
-            self.notes
-                .warn(file_name, format!("not UTF-8, so it was read as {encoding} (Latin-1)"));
+            self.notes.warn(file_name, format!("not UTF-8, so it was read as {encoding} (Latin-1)"));
         }
         for (index, document) in documents.into_iter().enumerate() {
             self.add_document(&format!("{file_name}, document {}", index + 1), document);
@@ -64,12 +61,7 @@ impl Reader {
             releases.sort_by_key(|(release, _)| release.date);
             let (releases, bodies): (Vec<_>, Vec<_>) = releases.into_iter().unzip();
             let merged = Merged::of(&ocid, bodies, &mut portfolio.notes);
-            portfolio.contracts.extend(extract::contracts(
-                &ocid,
-                &merged,
-                &releases,
-                &mut portfolio.notes,
-            ));
+            portfolio.contracts.extend(extract::contracts(&ocid, &merged, &releases, &mut portfolio.notes));
         }
         portfolio
     }
@@ -77,8 +69,7 @@ impl Reader {
     /// Gives nothing unless the text starts like JSON Lines.
     fn intact_lines(&mut self, file_name: &str, text: &str) -> Option<Vec<Json>> {
         let lines = || text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-        let is_intact =
-            |line: &str| documents_in(line).is_ok_and(|documents| documents.iter().any(is_ocds));
+        let is_intact = |line: &str| documents_in(line).is_ok_and(|documents| documents.iter().any(is_ocds));
         lines().take(2).find(|(line, _)| is_intact(line))?;
         let mut documents = Vec::new();
         for (text, line) in lines() {
@@ -113,8 +104,7 @@ impl Reader {
 
     fn add_record(&mut self, place: &str, mut record: Json) {
         let compiled = record.take("compiledrelease");
-        let (linked, embedded): (Vec<_>, Vec<_>) =
-            record.take("releases").into_items().into_iter().partition(is_link);
+        let (linked, embedded): (Vec<_>, Vec<_>) = record.take("releases").into_items().into_iter().partition(is_link);
         let ocid = record.get("ocid").text();
         // Compiling collapses repeated ids, so the releases themselves are better where they are all present.
         let is_whole = linked.is_empty()
@@ -132,17 +122,13 @@ impl Reader {
 
     fn add_release(&mut self, place: &str, record: Option<&str>, body: Json) {
         let Some(ocid) = body.get("ocid").text().or(record) else {
-            return self.notes.skip(
-                place,
-                "the release has no `ocid`, so it and any money in it belong to no process",
-            );
+            return self.notes.skip(place, "the release has no `ocid`, so it and any money in it belong to no process");
         };
         let id = fields::bounded(body.get("id").text().unwrap_or_default());
         let date = match body.get("date").text().map(fields::time) {
             Some(Ok(date)) => Some(date),
             unusable => {
-                let why =
-                    unusable.and_then(Result::err).unwrap_or_else(|| "it has no date".to_owned());
+                let why = unusable.and_then(Result::err).unwrap_or_else(|| "it has no date".to_owned());
                 self.notes.warn(ocid, format!("release `{id}` counts as the oldest: {why}"));
                 None
             }
@@ -165,11 +151,7 @@ fn documents_in(text: &str) -> Result<Vec<Json>, Error> {
 
 fn syntax_error(text: &str, error: &serde_json::Error) -> Error {
     let message = error.to_string();
-    let problem = if error.is_eof() {
-        "it ends too early"
-    } else {
-        message.split(" at line ").next().unwrap_or("")
-    };
+    let problem = if error.is_eof() { "it ends too early" } else { message.split(" at line ").next().unwrap_or("") };
     // serde_json counts bytes, and editors count characters.
     let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
     let column = line.char_indices().take_while(|(offset, _)| *offset < error.column()).count();
@@ -195,8 +177,6 @@ fn is_record(document: &Json) -> bool {
 }
 
 fn is_link(release: &Json) -> bool {
-    let has_content = ["contracts", "awards", "tender", "buyer"]
-        .iter()
-        .any(|key| *release.get(key) != Json::Null);
+    let has_content = ["contracts", "awards", "tender", "buyer"].iter().any(|key| *release.get(key) != Json::Null);
     release.text().is_some() || (release.get("url").text().is_some() && !has_content)
 }

@@ -1,9 +1,7 @@
 use super::*;
 
 fn release(date: &str, contracts: &str) -> String {
-    format!(
-        r#"{{"ocid": "ocds-x-1", "id": "{date}", "date": "{date}", "contracts": [{contracts}]}}"#
-    )
+    format!(r#"{{"ocid": "ocds-x-1", "id": "{date}", "date": "{date}", "contracts": [{contracts}]}}"#)
 }
 
 fn paying(date: &str, transactions: &str) -> String {
@@ -20,19 +18,9 @@ fn read(files: &[&str]) -> Portfolio {
 fn digest(portfolio: &Portfolio) -> String {
     let line = |contract: &PublishedContract| {
         let price = contract.price.iter().map(|price| format!("price={}", price.value));
-        let milestones = contract
-            .milestones
-            .iter()
-            .map(|it| format!("{}={:?}", it.activity, it.progress.unwrap()));
-        let payments =
-            contract.payments.iter().map(|it| format!("{}={}", it.reference, it.amount.value));
-        [contract.id.clone()]
-            .into_iter()
-            .chain(price)
-            .chain(milestones)
-            .chain(payments)
-            .collect::<Vec<_>>()
-            .join("; ")
+        let milestones = contract.milestones.iter().map(|it| format!("{}={:?}", it.activity, it.progress.unwrap()));
+        let payments = contract.payments.iter().map(|it| format!("{}={}", it.reference, it.amount.value));
+        [contract.id.clone()].into_iter().chain(price).chain(milestones).chain(payments).collect::<Vec<_>>().join("; ")
     };
     portfolio.contracts.iter().map(line).collect::<Vec<_>>().join("\n")
 }
@@ -55,12 +43,8 @@ fn every_shape_of_file_gives_the_same_contract() {
         format!("[{new}, {old}]"),
         format!(r#"{{"releases": [{new}, {old}]}}"#),
         format!("{{\"releases\": [{old}]}}\r\n\r\n{{\"releases\": {new}}}"),
-        format!(
-            r#"{{"records": [{{"ocid": "ocds-x-1", "releases": [{old}, {new}], "compiledRelease": {new}}}]}}"#
-        ),
-        format!(
-            r#"{{"records": [{{"ocid": "ocds-x-1", "releases": [{old}], "compiledRelease": {new}}}]}}"#
-        ),
+        format!(r#"{{"records": [{{"ocid": "ocds-x-1", "releases": [{old}, {new}], "compiledRelease": {new}}}]}}"#),
+        format!(r#"{{"records": [{{"ocid": "ocds-x-1", "releases": [{old}], "compiledRelease": {new}}}]}}"#),
         format!(
             r#"{{"ocid": "ocds-x-1", "releases": [{{"url": "https://example.org/1"}}], "compiledRelease": {new}}}"#
         ),
@@ -71,16 +55,9 @@ fn every_shape_of_file_gives_the_same_contract() {
 
 #[test]
 fn releases_merge_by_date_and_id() {
-    let first = paying(
-        "2027-01-01",
-        r#"[{"id": "a", "amount": {"amount": 1}}, {"id": "b", "value": {"amount": 2}}]"#,
-    );
+    let first = paying("2027-01-01", r#"[{"id": "a", "amount": {"amount": 1}}, {"id": "b", "value": {"amount": 2}}]"#);
     for (later, expected, note) in [
-        (
-            r#"[{"id": "a", "value": {"amount": 5}}, {"id": 3, "value": {"amount": -1}}]"#,
-            "1; a=5; b=2; 3=-1",
-            "",
-        ),
+        (r#"[{"id": "a", "value": {"amount": 5}}, {"id": 3, "value": {"amount": -1}}]"#, "1; a=5; b=2; 3=-1", ""),
         ("[]", "1; a=1; b=2", ""),
         ("null", "1", "removes the transaction `2`"),
         (r#"[{"id": "b", "value": null}]"#, "1; a=1", "has no amount"),
@@ -93,15 +70,10 @@ fn releases_merge_by_date_and_id() {
 fn transactions_without_a_usable_id_keep_their_money() {
     let ten = r#"{"date": "2027-01-05", "value": {"amount": 10.0}}"#;
     let twice = paying("2027-01-01", &format!("[{ten}, {ten}]"));
-    check(
-        &[&twice, &twice],
-        "1; unnumbered 2027-01-05 10=10.0; unnumbered 2027-01-05 10#2=10.0",
-        "has no id",
-    );
+    check(&[&twice, &twice], "1; unnumbered 2027-01-05 10=10.0; unnumbered 2027-01-05 10#2=10.0", "has no id");
     let replaced = paying("2027-02-01", &format!("[{ten}]"));
     check(&[&twice, &replaced], "1; unnumbered 2027-01-05 10=10.0", "lists others in its place");
-    let [one, two] =
-        [1, 2].map(|amount| format!(r#"{{"id": "a", "value": {{"amount": {amount}}}}}"#));
+    let [one, two] = [1, 2].map(|amount| format!(r#"{{"id": "a", "value": {{"amount": {amount}}}}}"#));
     check(&[&paying("2027-01-01", &format!("[{one}, {two}]"))], "1; a=1; a#2=2", "share the id");
     check(&[&paying("2027-01-01", &format!("[{one}, {one}]"))], "1; a=1", "counts once");
 }
@@ -112,30 +84,14 @@ fn what_cannot_be_used_is_named() {
         ("", "", "has no contracts"),
         (r#"{"awardID": 7}, {"awardID": 7}"#, "award-7\naward-7#2", "has no id"),
         (r#"{"id": 1, "value": {"amount": -4}}"#, "1", "-4 is negative"),
-        (
-            r#"{"id": 1, "value": {"amount": 4, "currency": "Pesos"}}"#,
-            "",
-            "`Pesos` is not an ISO 4217",
-        ),
+        (r#"{"id": 1, "value": {"amount": 4, "currency": "Pesos"}}"#, "", "`Pesos` is not an ISO 4217"),
         (r#"{"id": 1, "dateSigned": "01/02/2027"}"#, "1", "ambiguous"),
-        (
-            r#"{"id": 1, "period": {"startDate": "2027-02-01", "endDate": "31.01.2027"}}"#,
-            "1",
-            "ends before",
-        ),
-        (
-            r#"{"id": 1, "milestones": [{"id": 2, "dateMet": "2027-01-01"}]}"#,
-            "1; 2=Met",
-            "counts as met",
-        ),
+        (r#"{"id": 1, "period": {"startDate": "2027-02-01", "endDate": "31.01.2027"}}"#, "1", "ends before"),
+        (r#"{"id": 1, "milestones": [{"id": 2, "dateMet": "2027-01-01"}]}"#, "1; 2=Met", "counts as met"),
     ] {
         check(&[&release("2027-01-01", contracts)], expected, note);
     }
-    check(
-        &[r#"{"records": [{"ocid": "x", "releases": [{"url": "https://example.org/1"}]}]}"#],
-        "",
-        "not fetched",
-    );
+    check(&[r#"{"records": [{"ocid": "x", "releases": [{"url": "https://example.org/1"}]}]}"#], "", "not fetched");
     check(&[r#"{"releases": [{"id": 1}]}"#], "", "no `ocid`");
     check(&[&format!("{{\"ocid\n{}", release("2027-01-01", r#"{"id": 1}"#))], "1", "file.json:1");
 }
@@ -171,11 +127,7 @@ fn amounts_are_read_where_they_have_one_meaning() {
         ("1e999999999999", None),
         ("n/a", None),
     ] {
-        assert_eq!(
-            fields::amount(text).ok().map(|amount| amount.to_string()).as_deref(),
-            expected,
-            "{text}"
-        );
+        assert_eq!(fields::amount(text).ok().map(|amount| amount.to_string()).as_deref(), expected, "{text}");
     }
 }
 
@@ -188,11 +140,8 @@ fn parties_are_known_by_their_most_widely_valid_id() {
         (r#"{"id": 1, "name": "Town"}"#, "Town"),
         (r#"{"id": 1}"#, "x/1"),
     ] {
-        let parties =
-            r#"[{"id": "p1", "name": "Town", "identifier": {"scheme": "XX-REG", "id": 42}}]"#;
-        let file = format!(
-            r#"{{"ocid": "x", "parties": {parties}, "buyer": {buyer}, "contracts": [{{"id": 1}}]}}"#
-        );
+        let parties = r#"[{"id": "p1", "name": "Town", "identifier": {"scheme": "XX-REG", "id": 42}}]"#;
+        let file = format!(r#"{{"ocid": "x", "parties": {parties}, "buyer": {buyer}, "contracts": [{{"id": 1}}]}}"#);
         assert_eq!(read(&[&file]).contracts[0].buyer.as_ref().unwrap().id, expected);
     }
 }
@@ -203,8 +152,5 @@ fn made_up_names_never_change() {
     assert_eq!(fields::activity_id("M-1.2"), "M-1.2");
     assert_eq!(fields::activity_id("Phase 1/é"), "Phase-1-885992a1");
     assert_eq!(fields::activity_id(ROOT), "contract-2fa43a82");
-    assert_eq!(
-        read(&[r#"{"ocid": "a/b", "contracts": [{"id": "c/d"}]}"#]).contracts[0].source(),
-        "ocds:a%2Fb/c/d"
-    );
+    assert_eq!(read(&[r#"{"ocid": "a/b", "contracts": [{"id": "c/d"}]}"#]).contracts[0].source(), "ocds:a%2Fb/c/d");
 }

@@ -11,7 +11,8 @@ use serde_json::json;
 use super::{Global, output, serve};
 use crate::seed;
 
-const QUERY: &str = "{ contracts { nodes { id title status totals { enabled { amount currency } paid { amount } } } } }";
+const QUERY: &str =
+    "{ contracts { nodes { id title status totals { enabled { amount currency } paid { amount } } } } }";
 
 struct Guest {
     org: Name,
@@ -41,12 +42,21 @@ async fn invite(service: &Service) -> anyhow::Result<Vec<Guest>> {
 fn announce(global: &Global, address: SocketAddr, guests: &[Guest], operator: &str) -> std::io::Result<()> {
     let url = format!("http://{address}");
     let body = json!({ "query": QUERY });
-    let curl = format!("curl -s {url}/graphql -H 'Authorization: Bearer {operator}' -H 'Content-Type: application/json' -d '{body}'");
+    let curl = format!(
+        "curl -s {url}/graphql -H 'Authorization: Bearer {operator}' -H 'Content-Type: application/json' -d '{body}'"
+    );
     if global.json {
-        let parties: Vec<_> = guests.iter().map(|guest| json!({ "org": guest.org, "name": guest.name, "token": guest.token })).collect();
-        return output::line(json!({ "url": url, "database": global.database, "operator": operator, "parties": parties, "curl": curl }));
+        let parties: Vec<_> =
+            guests.iter().map(|guest| json!({ "org": guest.org, "name": guest.name, "token": guest.token })).collect();
+        return output::line(
+            json!({ "url": url, "database": global.database, "operator": operator, "parties": parties, "curl": curl }),
+        );
     }
     output::line(format!("Pacta is serving example contracts on {url}. Stop it with Ctrl-C, and they are gone.\n"))?;
-    output::table(["Party", "Token"], 2, guests.iter().map(|guest| [guest.name.clone(), guest.token.clone()]).collect())?;
+    output::table(
+        ["Party", "Token"],
+        2,
+        guests.iter().map(|guest| [guest.name.clone(), guest.token.clone()]).collect(),
+    )?;
     output::line(format!("\nAsk as the operator, who sees everything:\n\n{curl}\n"))
 }

@@ -4,9 +4,7 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use anyhow::Context;
-use miette::{
-    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report,
-};
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
 use pacta_engine::{Diagnostic, Diagnostics, Location};
 
 use super::output::printable;
@@ -30,10 +28,8 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 /// `text` is that of `path`. A fault that names another file is quoted from that one.
 pub fn print_diagnostics(path: &Path, text: &str, diagnostics: &Diagnostics) {
     let coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    let theme =
-        if coloured { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-    let handler =
-        GraphicalReportHandler::new_themed(theme).with_context_lines(1).with_wrap_lines(false);
+    let theme = if coloured { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+    let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(1).with_wrap_lines(false);
     for diagnostic in &diagnostics.0 {
         let report = match diagnostic.file.as_deref().map(Path::new) {
             Some(other) => report(other, &read_text(other).unwrap_or_default(), diagnostic),
@@ -53,8 +49,9 @@ fn report(path: &Path, text: &str, diagnostic: &Diagnostic) -> Report {
     let plain = MietteDiagnostic::new(headline).with_help(&diagnostic.help);
     let text = text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\r' | '\t'), " ");
     match word_at(&text, diagnostic.location) {
-        Some(word) => Report::new(plain.with_label(LabeledSpan::underline(word)))
-            .with_source_code(NamedSource::new(name, text)),
+        Some(word) => {
+            Report::new(plain.with_label(LabeledSpan::underline(word))).with_source_code(NamedSource::new(name, text))
+        }
         None => Report::new(plain),
     }
 }
@@ -62,14 +59,11 @@ fn report(path: &Path, text: &str, diagnostic: &Diagnostic) -> Report {
 /// The bytes of the word, or else of the character, at a place.
 fn word_at(text: &str, location: Location) -> Option<std::ops::Range<usize>> {
     let mut lines = text.split_inclusive('\n');
-    let line_start: usize =
-        lines.by_ref().take(location.line.checked_sub(1)? as usize).map(str::len).sum();
+    let line_start: usize = lines.by_ref().take(location.line.checked_sub(1)? as usize).map(str::len).sum();
     let line = lines.next().filter(|line| line.len() <= LONGEST_QUOTED_LINE)?;
     let (column, first) = line.char_indices().nth(location.column.checked_sub(1)? as usize)?;
     let rest = &line[column..];
-    let word = rest
-        .find(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '-' | '.'))
-        .unwrap_or(rest.len());
+    let word = rest.find(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '-' | '.')).unwrap_or(rest.len());
     Some(line_start + column..line_start + column + word.max(first.len_utf8()))
 }
 
@@ -79,21 +73,12 @@ mod tests {
 
     #[test]
     fn a_fault_shows_its_place_its_line_and_its_help() {
-        let fault = Diagnostic::new(
-            Location { line: 2, column: 3 },
-            "unknown key",
-            "did you mean `accept`?",
-        );
+        let fault = Diagnostic::new(Location { line: 2, column: 3 }, "unknown key", "did you mean `accept`?");
         let report = report(Path::new("house.yaml"), "- id: a\n  acept: true\n", &fault);
         let mut shown = String::new();
-        GraphicalReportHandler::new_themed(GraphicalTheme::none())
-            .render_report(&mut shown, report.as_ref())
-            .unwrap();
-        for part in [
-            "house.yaml:2:3: unknown key",
-            "2 |   acept: true\n   :   ^^^^^\n",
-            "help: did you mean `accept`?",
-        ] {
+        GraphicalReportHandler::new_themed(GraphicalTheme::none()).render_report(&mut shown, report.as_ref()).unwrap();
+        for part in ["house.yaml:2:3: unknown key", "2 |   acept: true\n   :   ^^^^^\n", "help: did you mean `accept`?"]
+        {
             assert!(shown.contains(part), "{shown}");
         }
     }
@@ -101,11 +86,7 @@ mod tests {
     #[test]
     fn columns_count_characters_and_spans_count_bytes() {
         let text = "title: Straße\r\n- {größe: 1, acept: x}\r\n";
-        let word =
-            |line, column| word_at(text, Location { line, column }).map(|bytes| &text[bytes]);
-        assert_eq!(
-            [word(2, 14), word(2, 3), word(1, 8), word(9, 1)],
-            [Some("acept"), Some("{"), Some("Straße"), None]
-        );
+        let word = |line, column| word_at(text, Location { line, column }).map(|bytes| &text[bytes]);
+        assert_eq!([word(2, 14), word(2, 3), word(1, 8), word(9, 1)], [Some("acept"), Some("{"), Some("Straße"), None]);
     }
 }

@@ -75,10 +75,7 @@ impl Command {
 
 impl Global {
     /// Opens the database for the length of `work`, and closes it whatever comes of that.
-    async fn with_service<T>(
-        &self,
-        work: impl AsyncFnOnce(&Service) -> anyhow::Result<T>,
-    ) -> anyhow::Result<T> {
+    async fn with_service<T>(&self, work: impl AsyncFnOnce(&Service) -> anyhow::Result<T>) -> anyhow::Result<T> {
         let service = Service::open(&self.database, Clock::system()).await?;
         let outcome = work(&service).await;
         let closed = service.close().await;
@@ -93,10 +90,7 @@ pub fn main() -> ExitCode {
     start_logging();
     run(cli).unwrap_or_else(|error| {
         // The reader of our output has seen enough, as `head` does.
-        if error
-            .downcast_ref::<std::io::Error>()
-            .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
-        {
+        if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
         eprintln!("error: {error:#}");
@@ -105,20 +99,12 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .enable_all()
-        .thread_stack_size(STACK_BYTES)
-        .build()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build()?;
     runtime.block_on(cli.command.run(&cli.global))
 }
 
 fn start_logging() {
-    let filter =
-        EnvFilter::try_from_env("PACTA_LOG").unwrap_or_else(|_| EnvFilter::new("warn,pacta=info"));
+    let filter = EnvFilter::try_from_env("PACTA_LOG").unwrap_or_else(|_| EnvFilter::new("warn,pacta=info"));
     let colours = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(colours)
-        .init();
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colours).init();
 }

@@ -13,11 +13,7 @@ pub fn json(value: &serde_json::Value) -> io::Result<()> {
 }
 
 /// Prints rows in columns. The columns from `first_number` on are set to the right.
-pub fn table<const N: usize>(
-    header: [&str; N],
-    first_number: usize,
-    rows: Vec<[String; N]>,
-) -> io::Result<()> {
+pub fn table<const N: usize>(header: [&str; N], first_number: usize, rows: Vec<[String; N]>) -> io::Result<()> {
     let rows = std::iter::once(header.map(str::to_owned)).chain(rows);
     let rows: Vec<_> = rows.map(|row| row.map(|cell| printable(&cell))).collect();
     let widths: [usize; N] =
@@ -26,11 +22,7 @@ pub fn table<const N: usize>(
     for row in &rows {
         let cells = row.iter().zip(widths).enumerate().map(|(column, (cell, width))| {
             let padding = " ".repeat(width - cell.width());
-            if column < first_number {
-                format!("{cell}{padding}")
-            } else {
-                format!("{padding}{cell}")
-            }
+            if column < first_number { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
         });
         writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
     }

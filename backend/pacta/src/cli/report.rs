@@ -75,11 +75,7 @@ impl Portfolio {
         }
         rows.push(Default::default());
         rows.extend(rows_for(["Total".to_owned(), count, String::new()], &self.totals));
-        output::table(
-            ["CONTRACT", "TITLE", "STATUS", "CURRENCY", "ENABLED", "RETAINED", "PAID", "BALANCE"],
-            4,
-            rows,
-        )
+        output::table(["CONTRACT", "TITLE", "STATUS", "CURRENCY", "ENABLED", "RETAINED", "PAID", "BALANCE"], 4, rows)
     }
 }
 
@@ -106,8 +102,7 @@ fn money_json(money: &ByCurrency) -> Value {
 }
 
 fn amounts(currency: Currency, totals: &Totals) -> [String; 4] {
-    [totals.enabled, totals.retained, totals.paid, totals.balance]
-        .map(|amount| amount_text(amount, currency))
+    [totals.enabled, totals.retained, totals.paid, totals.balance].map(|amount| amount_text(amount, currency))
 }
 
 fn shortened(title: &str) -> String {

@@ -24,11 +24,7 @@ pub struct Args {
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
     let announce = |address| {
         let url = format!("http://{address}");
-        if global.json {
-            output::line(json!({ "url": url }))
-        } else {
-            output::line(format!("Listening on {url}"))
-        }
+        if global.json { output::line(json!({ "url": url })) } else { output::line(format!("Listening on {url}")) }
     };
     global.with_service(async |service| serve(service, &args, announce).await).await?;
     Ok(ExitCode::SUCCESS)
@@ -41,8 +37,7 @@ pub async fn serve(
     announce: impl FnOnce(SocketAddr) -> std::io::Result<()>,
 ) -> anyhow::Result<()> {
     let Args { listen, rate_limit } = args;
-    let listener =
-        TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
+    let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     // Signals are caught before the address is out, so that a caller may stop us as soon as it has read it.
     let stop = stop_signal()?;
     announce(listener.local_addr()?)?;
@@ -56,8 +51,7 @@ pub async fn serve(
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}

@@ -85,7 +85,13 @@ fn tell(path: &Path, scenario: &Scenario, story: &Story) -> std::io::Result<()> 
             }
             lines.extend(narrate(event));
         }
-        lines.extend(scene.refusal.iter().filter(|_| scene.mismatches.is_empty()).map(|refusal| format!("      refused with {refusal}")));
+        lines.extend(
+            scene
+                .refusal
+                .iter()
+                .filter(|_| scene.mismatches.is_empty())
+                .map(|refusal| format!("      refused with {refusal}")),
+        );
         lines.extend(failures(path, step, scene).map(|failure| format!("      {failure}")));
     }
     lines.extend(ending(&story.contract));
@@ -94,16 +100,23 @@ fn tell(path: &Path, scenario: &Scenario, story: &Story) -> std::io::Result<()> 
 }
 
 fn narrate(event: &Event) -> Option<String> {
-    let implied = matches!(&event.fact, Fact::Reported { .. } | Fact::AmendmentAgreed { .. } | Fact::Started { attempt: 1 })
-        && matches!(&event.cause, Cause::Command { name, .. } if &**name != "start");
+    let implied =
+        matches!(&event.fact, Fact::Reported { .. } | Fact::AmendmentAgreed { .. } | Fact::Started { attempt: 1 })
+            && matches!(&event.cause, Cause::Command { name, .. } if &**name != "start");
     let by_rule = if let Cause::Rule(index) = event.cause { format!(" (rule {})", index + 1) } else { String::new() };
-    (event.fact.is_notable() && !implied).then(|| format!("      {} {}{by_rule}", event.activity, event.fact.narration()))
+    (event.fact.is_notable() && !implied)
+        .then(|| format!("      {} {}{by_rule}", event.activity, event.fact.narration()))
 }
 
 /// Where the contract stands, and what is still owed.
 fn ending(contract: &Contract) -> Vec<String> {
     let definition = contract.definition();
-    let mut lines = vec![format!("  In the end the contract is {}, and {} is {}.", contract.status(), definition.root().name, contract.run(ActivityId::ROOT).status)];
+    let mut lines = vec![format!(
+        "  In the end the contract is {}, and {} is {}.",
+        contract.status(),
+        definition.root().name,
+        contract.run(ActivityId::ROOT).status
+    )];
     for id in definition.ids() {
         let (activity, balance) = (&definition[id], contract.run(id).account.balance());
         let amount = format!("{} {}", activity.currency.round(balance.abs()), activity.currency);
@@ -123,7 +136,9 @@ fn failures<'a>(path: &'a Path, step: &'a Step, scene: &'a Scene) -> impl Iterat
 
 fn list_failures(path: &Path, scenario: &Scenario, story: &Story) -> std::io::Result<()> {
     let steps = scenario.steps.iter().zip(&story.scenes);
-    steps.flat_map(|(step, scene)| failures(path, step, scene)).try_for_each(|failure| output::line(printable(&failure)))
+    steps
+        .flat_map(|(step, scene)| failures(path, step, scene))
+        .try_for_each(|failure| output::line(printable(&failure)))
 }
 
 fn as_json(path: &Path, scenario: &Scenario, story: &Story) -> Value {

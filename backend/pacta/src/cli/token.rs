@@ -35,8 +35,7 @@ enum Task {
 }
 
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
-    let holder =
-        args.org.map(|org| Viewer::Org(org.into())).or(args.operator.then_some(Viewer::Operator));
+    let holder = args.org.map(|org| Viewer::Org(org.into())).or(args.operator.then_some(Viewer::Operator));
     let work = async |service: &Service| match (holder, args.task) {
         (Some(holder), None) => issue(service, &holder, global.json).await,
         (None, Some(Task::List)) => list(service, global.json).await,
@@ -52,38 +51,20 @@ async fn issue(service: &Service, holder: &Viewer, as_json: bool) -> anyhow::Res
 }
 
 async fn revoke(service: &Service, token: &str, as_json: bool) -> anyhow::Result<()> {
-    ensure!(
-        service.revoke_token(token).await?,
-        "there is no such token: `pacta token list` shows the ids"
-    );
-    Ok(if as_json {
-        output::json(&json!({ "revoked": true }))
-    } else {
-        output::line("The token is revoked.")
-    }?)
+    ensure!(service.revoke_token(token).await?, "there is no such token: `pacta token list` shows the ids");
+    Ok(if as_json { output::json(&json!({ "revoked": true })) } else { output::line("The token is revoked.") }?)
 }
 
 async fn list(service: &Service, as_json: bool) -> anyhow::Result<()> {
     let tokens = service.tokens().await?;
     if as_json {
-        return Ok(output::json(
-            &json!({ "tokens": tokens.iter().map(token_json).collect::<Vec<_>>() }),
-        )?);
+        return Ok(output::json(&json!({ "tokens": tokens.iter().map(token_json).collect::<Vec<_>>() }))?);
     }
     let row = |token: Token| {
         let holder = token.holder.org().map_or("(operator)", |org| org).to_owned();
-        [
-            token.id,
-            holder,
-            time_text(token.created_at),
-            token.revoked_at.map(time_text).unwrap_or_default(),
-        ]
+        [token.id, holder, time_text(token.created_at), token.revoked_at.map(time_text).unwrap_or_default()]
     };
-    Ok(output::table(
-        ["ID", "HOLDER", "CREATED", "REVOKED"],
-        4,
-        tokens.into_iter().map(row).collect(),
-    )?)
+    Ok(output::table(["ID", "HOLDER", "CREATED", "REVOKED"], 4, tokens.into_iter().map(row).collect())?)
 }
 
 fn token_json(token: &Token) -> serde_json::Value {

@@ -15,10 +15,7 @@ use super::trees::{self, Tree, TreeComparison};
 pub struct Activity(pub ActivityView);
 
 impl Activity {
-    fn money(
-        &self,
-        amount: impl FnOnce(&Details) -> Option<rust_decimal::Decimal>,
-    ) -> Option<Money> {
+    fn money(&self, amount: impl FnOnce(&Details) -> Option<rust_decimal::Decimal>) -> Option<Money> {
         let details = self.0.details()?;
         Some(Money::new(amount(&details)?, details.currency))
     }
@@ -166,11 +163,9 @@ impl Activity {
     /// Null if that is no ancestor, or you have no part in a composite between.
     async fn compensatable(
         &self,
-        #[graphql(desc = "The ancestor. If left out, only its own compensation counts.")]
-        relative_to: Option<ID>,
+        #[graphql(desc = "The ancestor. If left out, only its own compensation counts.")] relative_to: Option<ID>,
     ) -> Option<bool> {
-        let ancestor = relative_to
-            .map_or_else(|| Some(self.0.clone()), |id| self.0.contract().activity(&id))?;
+        let ancestor = relative_to.map_or_else(|| Some(self.0.clone()), |id| self.0.contract().activity(&id))?;
         self.0.is_compensatable_relative_to(&ancestor)
     }
 
@@ -219,9 +214,7 @@ impl Activity {
     async fn tree(
         &self,
         #[graphql(desc = "Which tree.")] kind: TreeKind,
-        #[graphql(desc = "How many levels to show below the top. All, if left out.")] depth: Option<
-            u32,
-        >,
+        #[graphql(desc = "How many levels to show below the top. All, if left out.")] depth: Option<u32>,
     ) -> Tree {
         Tree::below(&self.0, kind, depth)
     }

@@ -32,12 +32,8 @@ impl Contract {
     async fn view(&self, context: &Context<'_>) -> Result<&ContractView> {
         let Caller { service, viewer } = Caller::of(context)?;
         let load = async || {
-            let view = service
-                .contract_at(viewer, &self.summary.id, Moment::Version(self.summary.version))
-                .await?;
-            let view = view.ok_or_else(|| {
-                Error::Internal(format!("listed contract {} is gone", self.summary.id))
-            })?;
+            let view = service.contract_at(viewer, &self.summary.id, Moment::Version(self.summary.version)).await?;
+            let view = view.ok_or_else(|| Error::Internal(format!("listed contract {} is gone", self.summary.id)))?;
             Ok(view.as_of(service.now()))
         };
         self.view.get_or_try_init(load).await.map_err(fault)
@@ -145,9 +141,7 @@ impl Contract {
     ) -> Result<Connection<Activity>> {
         let view = self.view(context).await?;
         let last = paging::position(after.as_deref(), |id| view.activity(id))?;
-        let wanted = view
-            .activities(last.as_ref())
-            .filter(|found| status.is_none_or(|is| is == found.status().into()));
+        let wanted = view.activities(last.as_ref()).filter(|found| status.is_none_or(|is| is == found.status().into()));
         Ok(Connection::new(Page::of(wanted, paging::page_size(first)?), after.as_deref(), Activity))
     }
 
@@ -157,9 +151,7 @@ impl Contract {
         &self,
         context: &Context<'_>,
         #[graphql(desc = "Which tree.")] kind: TreeKind,
-        #[graphql(desc = "How many levels to show below the top. All, if left out.")] depth: Option<
-            u32,
-        >,
+        #[graphql(desc = "How many levels to show below the top. All, if left out.")] depth: Option<u32>,
     ) -> Result<Tree> {
         Ok(Tree::below(&self.view(context).await?.root(), kind, depth))
     }
@@ -173,14 +165,7 @@ impl Contract {
     /// The sums over all activities in which you are payer or payee, one per currency.
     #[graphql(complexity = "trees::weight(child_complexity)")]
     async fn totals(&self, context: &Context<'_>) -> Result<Vec<Totals>> {
-        Ok(self
-            .view(context)
-            .await?
-            .totals()
-            .map_err(fault)?
-            .into_iter()
-            .map(Totals::from)
-            .collect())
+        Ok(self.view(context).await?.totals().map_err(fault)?.into_iter().map(Totals::from).collect())
     }
 
     /// The ledger entries in which you are payer or payee, oldest first.
@@ -192,17 +177,9 @@ impl Contract {
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
         #[graphql(desc = "Only entries of this activity.")] activity: Option<ID>,
     ) -> Result<Connection<LedgerEntry>> {
-        let filter = EventFilter {
-            activity: activity.map(|id| id.0),
-            kind: None,
-            after: paging::number(after.as_deref())?,
-        };
-        let page = self
-            .view(context)
-            .await?
-            .ledger(&filter, paging::page_size(first)?)
-            .await
-            .map_err(fault)?;
+        let filter =
+            EventFilter { activity: activity.map(|id| id.0), kind: None, after: paging::number(after.as_deref())? };
+        let page = self.view(context).await?.ledger(&filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, after.as_deref(), LedgerEntry::from))
     }
 
@@ -212,22 +189,12 @@ impl Contract {
         &self,
         context: &Context<'_>,
         #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
-        #[graphql(desc = "The cursor to go on from. An event's version is its cursor.")]
-        after: Option<String>,
+        #[graphql(desc = "The cursor to go on from. An event's version is its cursor.")] after: Option<String>,
         #[graphql(desc = "Only events of this activity.")] activity: Option<ID>,
         #[graphql(desc = "Only events of this kind.")] kind: Option<String>,
     ) -> Result<Connection<Event>> {
-        let filter = EventFilter {
-            activity: activity.map(|id| id.0),
-            kind,
-            after: paging::number(after.as_deref())?,
-        };
-        let page = self
-            .view(context)
-            .await?
-            .events(&filter, paging::page_size(first)?)
-            .await
-            .map_err(fault)?;
+        let filter = EventFilter { activity: activity.map(|id| id.0), kind, after: paging::number(after.as_deref())? };
+        let page = self.view(context).await?.events(&filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, after.as_deref(), Event::from))
     }
 }

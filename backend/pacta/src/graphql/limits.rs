@@ -28,16 +28,9 @@ pub fn check_nesting(mut text: &[u8]) -> Result<(), String> {
     let mut depth = 0_usize;
     while let [byte, rest @ ..] = text {
         text = match (byte, rest) {
-            (b'"', [b'"', b'"', block @ ..]) => {
-                after_block_string(block).ok_or("a block string has no end")?
-            }
+            (b'"', [b'"', b'"', block @ ..]) => after_block_string(block).ok_or("a block string has no end")?,
             (b'"', _) => after_string(rest),
-            (b'#', _) => {
-                &rest[rest
-                    .iter()
-                    .position(|byte| matches!(byte, b'\n' | b'\r'))
-                    .unwrap_or(rest.len())..]
-            }
+            (b'#', _) => &rest[rest.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len())..],
             (b'{' | b'[' | b'(', _) if depth == MAX_NESTING => {
                 return Err(format!("brackets are nested more than {MAX_NESTING} deep"));
             }
@@ -87,14 +80,11 @@ fn check_selections(document: &ExecutableDocument) -> Result<(), String> {
                 "the document has over {MAX_SELECTIONS} selections, or a fragment that spreads itself"
             ));
         }
-        waiting.extend(set.node.items.iter().filter_map(|selection| {
-            match &selection.node {
-                Selection::Field(field) => Some(&field.node.selection_set),
-                Selection::InlineFragment(inline) => Some(&inline.node.selection_set),
-                Selection::FragmentSpread(spread) => document
-                    .fragments
-                    .get(&spread.node.fragment_name.node)
-                    .map(|fragment| &fragment.node.selection_set),
+        waiting.extend(set.node.items.iter().filter_map(|selection| match &selection.node {
+            Selection::Field(field) => Some(&field.node.selection_set),
+            Selection::InlineFragment(inline) => Some(&inline.node.selection_set),
+            Selection::FragmentSpread(spread) => {
+                document.fragments.get(&spread.node.fragment_name.node).map(|fragment| &fragment.node.selection_set)
             }
         }));
     }

@@ -53,16 +53,13 @@ pub fn is_mutation(request: &mut Request) -> bool {
     request.parsed_query().is_ok_and(|document| {
         document.operations.iter().any(|(name, operation)| {
             operation.node.ty == OperationType::Mutation
-                && selected
-                    .as_deref()
-                    .is_none_or(|selected| name.is_none_or(|name| name == selected))
+                && selected.as_deref().is_none_or(|selected| name.is_none_or(|name| name == selected))
         })
     })
 }
 
 pub fn is_overload(error: &ServerError) -> bool {
-    error.extensions.as_ref().and_then(|extensions| extensions.get("code"))
-        == Some(&OVERLOADED.into())
+    error.extensions.as_ref().and_then(|extensions| extensions.get("code")) == Some(&OVERLOADED.into())
 }
 
 fn coded(code: &'static str, message: impl Into<String>) -> async_graphql::Error {
@@ -75,8 +72,5 @@ fn fault(error: Error) -> async_graphql::Error {
         return coded(OVERLOADED, error.to_string());
     }
     tracing::error!(%error, "a request failed");
-    coded(
-        "INTERNAL",
-        "the server failed, and has logged why: send the request again with the same idempotency key",
-    )
+    coded("INTERNAL", "the server failed, and has logged why: send the request again with the same idempotency key")
 }

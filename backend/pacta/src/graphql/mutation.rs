@@ -18,13 +18,8 @@ pub struct Mutation;
 #[Object]
 impl Mutation {
     /// Proposes a contract that you are a party to. It becomes active once every party has signed, you too.
-    async fn create_contract(
-        &self,
-        context: &Context<'_>,
-        input: inputs::CreateContractInput,
-    ) -> Answer {
-        let parsed =
-            tokio::task::spawn_blocking(move || Definition::parse(&input.definition)).await;
+    async fn create_contract(&self, context: &Context<'_>, input: inputs::CreateContractInput) -> Answer {
+        let parsed = tokio::task::spawn_blocking(move || Definition::parse(&input.definition)).await;
         let request = match parsed.map_err(|error| fault(Error::Internal(error.to_string())))? {
             Ok(definition) => Request::create(Arc::new(definition)),
             Err(diagnostics) => return Ok(diagnostics.into()),
@@ -34,38 +29,21 @@ impl Mutation {
     }
 
     /// Signs a proposed contract in all your roles, or in the one given. The operator signs for all by default.
-    async fn sign_contract(
-        &self,
-        context: &Context<'_>,
-        input: inputs::SignContractInput,
-    ) -> Answer {
-        submit(context, input.envelope.around(Request::on(&input.contract).then(Command::Sign)))
-            .await
+    async fn sign_contract(&self, context: &Context<'_>, input: inputs::SignContractInput) -> Answer {
+        submit(context, input.envelope.around(Request::on(&input.contract).then(Command::Sign))).await
     }
 
     /// The performer begins an attempt at a `READY` activity.
-    async fn start_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::StartActivityInput,
-    ) -> Answer {
+    async fn start_activity(&self, context: &Context<'_>, input: inputs::StartActivityInput) -> Answer {
         submit(context, input.on.request(Action::Start)).await
     }
 
     /// The performer reports a result, which the st-predicate makes a success or a failure. It implies a start.
-    async fn report_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ReportActivityInput,
-    ) -> Answer {
+    async fn report_activity(&self, context: &Context<'_>, input: inputs::ReportActivityInput) -> Answer {
         let evidence = match evidence_record(input.evidence) {
             Ok(evidence) => evidence,
             Err(why) => {
-                return Ok(CommandPayload::refused([UserError::new(
-                    ErrorCode::InvalidEvidence,
-                    "evidence",
-                    why,
-                )]));
+                return Ok(CommandPayload::refused([UserError::new(ErrorCode::InvalidEvidence, "evidence", why)]));
             }
         };
         let (complete, cost) = (input.complete.unwrap_or(true), input.cost.map(|cost| cost.0));
@@ -73,89 +51,50 @@ impl Mutation {
     }
 
     /// The performer gives up an attempt that has left nothing behind.
-    async fn abort_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::AbortActivityInput,
-    ) -> Answer {
+    async fn abort_activity(&self, context: &Context<'_>, input: inputs::AbortActivityInput) -> Answer {
         submit(context, input.on.request(Action::Abort { reason: input.reason })).await
     }
 
     /// The performer says that an attempt has stopped in an unknown state.
-    async fn fault_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::FaultActivityInput,
-    ) -> Answer {
+    async fn fault_activity(&self, context: &Context<'_>, input: inputs::FaultActivityInput) -> Answer {
         submit(context, input.on.request(Action::Fault { reason: input.reason })).await
     }
 
     /// The client turns a success into a failure, having found a defect.
-    async fn reject_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::RejectActivityInput,
-    ) -> Answer {
+    async fn reject_activity(&self, context: &Context<'_>, input: inputs::RejectActivityInput) -> Answer {
         submit(context, input.on.request(Action::Reject { reason: input.reason })).await
     }
 
     /// The client settles an open `choose` for the option that begins with this activity.
-    async fn choose_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ChooseActivityInput,
-    ) -> Answer {
+    async fn choose_activity(&self, context: &Context<'_>, input: inputs::ChooseActivityInput) -> Answer {
         submit(context, input.on.request(Action::Choose)).await
     }
 
     /// Has an activity executed again. It is for the client, and for the performer while it holds the incident.
-    async fn reexecute_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ReexecuteActivityInput,
-    ) -> Answer {
+    async fn reexecute_activity(&self, context: &Context<'_>, input: inputs::ReexecuteActivityInput) -> Answer {
         let action = Action::Reexecute { through: input.through.map(|id| id.0.into()) };
         submit(context, input.on.request(action)).await
     }
 
     /// Has an activity undone, after all that follow it. It is for the client, and for the performer while it holds
     /// the incident.
-    async fn compensate_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::CompensateActivityInput,
-    ) -> Answer {
+    async fn compensate_activity(&self, context: &Context<'_>, input: inputs::CompensateActivityInput) -> Answer {
         submit(context, input.on.request(Action::Compensate)).await
     }
 
     /// The performer says how undoing an activity went.
-    async fn report_compensation(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ReportCompensationInput,
-    ) -> Answer {
-        let action = Action::ReportCompensation {
-            ok: input.ok.unwrap_or(true),
-            cost: input.cost.map(|cost| cost.0),
-        };
+    async fn report_compensation(&self, context: &Context<'_>, input: inputs::ReportCompensationInput) -> Answer {
+        let action = Action::ReportCompensation { ok: input.ok.unwrap_or(true), cost: input.cost.map(|cost| cost.0) };
         submit(context, input.on.request(action)).await
     }
 
     /// Asks to treat an activity as undone without any work. It is, once performer and client have both asked.
-    async fn forget_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ForgetActivityInput,
-    ) -> Answer {
+    async fn forget_activity(&self, context: &Context<'_>, input: inputs::ForgetActivityInput) -> Answer {
         submit(context, input.on.request(Action::Forget)).await
     }
 
     /// The holder of an activity's incident passes it on to the next handler step.
-    async fn escalate_incident(
-        &self,
-        context: &Context<'_>,
-        input: inputs::EscalateIncidentInput,
-    ) -> Answer {
+    async fn escalate_incident(&self, context: &Context<'_>, input: inputs::EscalateIncidentInput) -> Answer {
         submit(context, input.on.request(Action::Escalate)).await
     }
 
@@ -165,58 +104,33 @@ impl Mutation {
     }
 
     /// The client accepts a complete success, and those before it, for good.
-    async fn strong_commit(
-        &self,
-        context: &Context<'_>,
-        input: inputs::StrongCommitInput,
-    ) -> Answer {
+    async fn strong_commit(&self, context: &Context<'_>, input: inputs::StrongCommitInput) -> Answer {
         submit(context, input.on.request(Action::StrongCommit)).await
     }
 
     /// The client has the final word on an activity that has ended.
-    async fn close_activity(
-        &self,
-        context: &Context<'_>,
-        input: inputs::CloseActivityInput,
-    ) -> Answer {
-        submit(context, input.on.request(Action::Close { inside: input.inside.unwrap_or(false) }))
-            .await
+    async fn close_activity(&self, context: &Context<'_>, input: inputs::CloseActivityInput) -> Answer {
+        submit(context, input.on.request(Action::Close { inside: input.inside.unwrap_or(false) })).await
     }
 
     /// The payer records money that it has paid, whatever the status of the activity.
-    async fn record_payment(
-        &self,
-        context: &Context<'_>,
-        input: inputs::RecordPaymentInput,
-    ) -> Answer {
+    async fn record_payment(&self, context: &Context<'_>, input: inputs::RecordPaymentInput) -> Answer {
         submit(context, input.on.request(Action::Pay(input.transfer.into()))).await
     }
 
     /// The payee records money that it has paid back.
-    async fn record_refund(
-        &self,
-        context: &Context<'_>,
-        input: inputs::RecordRefundInput,
-    ) -> Answer {
+    async fn record_refund(&self, context: &Context<'_>, input: inputs::RecordRefundInput) -> Answer {
         submit(context, input.on.request(Action::Refund(input.transfer.into()))).await
     }
 
     /// The payee records that a payment has bounced.
-    async fn reverse_payment(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ReversePaymentInput,
-    ) -> Answer {
+    async fn reverse_payment(&self, context: &Context<'_>, input: inputs::ReversePaymentInput) -> Answer {
         let action = Action::ReversePayment { reference: input.reference, amount: None };
         submit(context, input.on.request(action)).await
     }
 
     /// The payer lets retention go early, so that it is owed.
-    async fn release_retention(
-        &self,
-        context: &Context<'_>,
-        input: inputs::ReleaseRetentionInput,
-    ) -> Answer {
+    async fn release_retention(&self, context: &Context<'_>, input: inputs::ReleaseRetentionInput) -> Answer {
         submit(context, input.on.request(Action::ReleaseRetention { amount: input.amount.0 })).await
     }
 }

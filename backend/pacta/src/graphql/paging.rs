@@ -12,12 +12,8 @@ const DEFAULT_PAGE_SIZE: i32 = 100;
 const MAX_PAGE_SIZE: usize = 1000;
 
 pub fn page_size(first: Option<i32>) -> Result<usize> {
-    let size = usize::try_from(first.unwrap_or(DEFAULT_PAGE_SIZE))
-        .ok()
-        .filter(|&size| size <= MAX_PAGE_SIZE);
-    size.ok_or_else(|| {
-        coded("LIMIT_EXCEEDED", format!("`first` must be from 0 to {MAX_PAGE_SIZE}"))
-    })
+    let size = usize::try_from(first.unwrap_or(DEFAULT_PAGE_SIZE)).ok().filter(|&size| size <= MAX_PAGE_SIZE);
+    size.ok_or_else(|| coded("LIMIT_EXCEEDED", format!("`first` must be from 0 to {MAX_PAGE_SIZE}")))
 }
 
 /// The complexity of a page.

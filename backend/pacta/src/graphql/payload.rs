@@ -23,22 +23,14 @@ impl CommandPayload {
         let error = match outcome {
             Ok(view) => {
                 let receipt = Some(view.receipt().into());
-                return Ok(Self {
-                    contract: Some(Contract::loaded(view)),
-                    receipt,
-                    user_errors: Vec::new(),
-                });
+                return Ok(Self { contract: Some(Contract::loaded(view)), receipt, user_errors: Vec::new() });
             }
             Err(error) => error,
         };
         let refusal = match error {
             Error::Refused(refusal) => refusal.into(),
-            Error::VersionConflict { .. } => {
-                UserError::new(ErrorCode::VersionConflict, "expectedVersion", error)
-            }
-            Error::IdempotencyConflict => {
-                UserError::new(ErrorCode::IdempotencyConflict, "idempotencyKey", error)
-            }
+            Error::VersionConflict { .. } => UserError::new(ErrorCode::VersionConflict, "expectedVersion", error),
+            Error::IdempotencyConflict => UserError::new(ErrorCode::IdempotencyConflict, "idempotencyKey", error),
             _ => return Err(fault(error)),
         };
         Ok(Self::refused([refusal]))
@@ -88,15 +80,9 @@ impl From<Refusal> for UserError {
 
 impl From<Diagnostic> for UserError {
     fn from(Diagnostic { location, message, help, .. }: Diagnostic) -> Self {
-        let message =
-            format!("line {}, column {}: {message} ({help})", location.line, location.column);
+        let message = format!("line {}, column {}: {message} ({help})", location.line, location.column);
         let unplaced = Self::new(ErrorCode::InvalidDefinition, "definition", message);
-        Self {
-            line: Some(location.line),
-            column: Some(location.column),
-            help: Some(help),
-            ..unplaced
-        }
+        Self { line: Some(location.line), column: Some(location.column), help: Some(help), ..unplaced }
     }
 }
 

@@ -51,8 +51,7 @@ impl Query {
     ) -> Result<Connection<Contract>> {
         let Caller { service, viewer } = Caller::of(context)?;
         let filter = ContractFilter { status: status.map(Into::into), after };
-        let page =
-            service.contracts(viewer, &filter, paging::page_size(first)?).await.map_err(fault)?;
+        let page = service.contracts(viewer, &filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, filter.after.as_deref(), Contract::listed))
     }
 }

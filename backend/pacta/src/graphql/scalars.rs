@@ -1,8 +1,6 @@
 //! Amounts and dates on the wire.
 
-use async_graphql::{
-    ID, InputValueError, InputValueResult, Scalar, ScalarType, SimpleObject, Value,
-};
+use async_graphql::{ID, InputValueError, InputValueResult, Scalar, ScalarType, SimpleObject, Value};
 use chrono::NaiveDate;
 use pacta_engine::{Currency, Name};
 
@@ -26,12 +24,9 @@ impl ScalarType for Decimal {
             return Err(InputValueError::custom("send an amount as a string, such as \"1800.50\""));
         };
         // Trailing zeros are dropped, so that an idempotent repeat may spell its amount either way.
-        let number =
-            rust_decimal::Decimal::from_str_exact(text).ok().filter(|_| !text.contains('_'));
+        let number = rust_decimal::Decimal::from_str_exact(text).ok().filter(|_| !text.contains('_'));
         number.map(|number| Self(number.normalize())).ok_or_else(|| {
-            InputValueError::custom(
-                "write an amount with up to 28 digits and a decimal point, such as \"1800.50\"",
-            )
+            InputValueError::custom("write an amount with up to 28 digits and a decimal point, such as \"1800.50\"")
         })
     }
 

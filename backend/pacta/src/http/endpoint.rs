@@ -27,10 +27,7 @@ struct Body {
     _extensions: Option<serde_json::Map<String, serde_json::Value>>,
 }
 
-pub(super) async fn handle(
-    State(app): State<Arc<App>>,
-    http: Request,
-) -> Result<Response, Rejection> {
+pub(super) async fn handle(State(app): State<Arc<App>>, http: Request) -> Result<Response, Rejection> {
     let viewer = app.admit(http.headers()).await?;
     let strict = mentions(http.headers(), header::ACCEPT, GRAPHQL_RESPONSE);
     let is_post = http.method() == Method::POST;
@@ -54,9 +51,7 @@ fn from_url(http: &Request) -> Result<async_graphql::Request, Rejection> {
         variables: Option<String>,
     }
     let Parameters { query, operation_name, variables } =
-        axum::extract::Query::try_from_uri(http.uri())
-            .map_err(|error| Rejection::Malformed(error.body_text()))?
-            .0;
+        axum::extract::Query::try_from_uri(http.uri()).map_err(|error| Rejection::Malformed(error.body_text()))?.0;
     let variables = variables.map_or(Ok(None), |json| from_json(json.as_bytes()))?;
     Ok(Body { query, operation_name, variables, _extensions: None }.into())
 }
@@ -86,8 +81,7 @@ impl From<Body> for async_graphql::Request {
 }
 
 fn respond(response: &async_graphql::Response, strict: bool) -> Response {
-    let never_ran =
-        response.data == Value::Null && response.errors.iter().all(|error| error.path.is_empty());
+    let never_ran = response.data == Value::Null && response.errors.iter().all(|error| error.path.is_empty());
     let status = if response.errors.iter().any(graphql::is_overload) {
         StatusCode::SERVICE_UNAVAILABLE
     } else if strict && never_ran {
@@ -95,16 +89,12 @@ fn respond(response: &async_graphql::Response, strict: bool) -> Response {
     } else {
         StatusCode::OK
     };
-    let content_type = if strict {
-        "application/graphql-response+json; charset=utf-8"
-    } else {
-        "application/json; charset=utf-8"
-    };
+    let content_type =
+        if strict { "application/graphql-response+json; charset=utf-8" } else { "application/json; charset=utf-8" };
     let headers = [(header::CONTENT_TYPE, content_type), (header::CACHE_CONTROL, "no-store")];
     if never_ran {
         // The specification has no `data` entry, not even null, for a request that was not executed.
-        return (status, headers, Json(serde_json::json!({ "errors": response.errors })))
-            .into_response();
+        return (status, headers, Json(serde_json::json!({ "errors": response.errors }))).into_response();
     }
     (status, headers, Json(response)).into_response()
 }

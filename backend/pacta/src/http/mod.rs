@@ -38,8 +38,7 @@ pub async fn serve(
     rate_limit: u32,
     stop: impl Future<Output = ()>,
 ) -> std::io::Result<()> {
-    let app =
-        App { service, schema: graphql::schema(), rate_limit: RateLimit::per_second(rate_limit) };
+    let app = App { service, schema: graphql::schema(), rate_limit: RateLimit::per_second(rate_limit) };
     let routes = Router::new()
         .route("/graphql", get(endpoint::handle).post(endpoint::handle))
         .route("/healthz", get(health))
@@ -73,14 +72,10 @@ async fn health(State(app): State<Arc<App>>) -> (StatusCode, &'static str) {
 impl App {
     /// Who sent a request, if its token is good and its holder is within the rate limit.
     async fn admit(&self, headers: &HeaderMap) -> Result<Viewer, Rejection> {
-        let credentials = headers
-            .get(header::AUTHORIZATION)
-            .and_then(|value| value.to_str().ok()?.split_once(' '));
-        let (_, token) = credentials
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .ok_or(Rejection::NoToken)?;
-        let viewer =
-            self.service.authenticate(token.trim()).await.map_err(Rejection::Unavailable)?;
+        let credentials = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let (_, token) =
+            credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).ok_or(Rejection::NoToken)?;
+        let viewer = self.service.authenticate(token.trim()).await.map_err(Rejection::Unavailable)?;
         let viewer = viewer.ok_or(Rejection::BadToken)?;
         if self.rate_limit.admits(&viewer, std::time::Instant::now()) {
             Ok(viewer)

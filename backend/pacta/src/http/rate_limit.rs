@@ -41,15 +41,8 @@ mod tests {
     fn each_organisation_gets_a_burst_and_then_the_rate() {
         let (limit, start) = (RateLimit::per_second(4), Instant::now());
         let admitted = |org: &str, millis| {
-            (0..10)
-                .filter(|_| {
-                    limit.admits(&Viewer::Org(org.into()), start + Duration::from_millis(millis))
-                })
-                .count()
+            (0..10).filter(|_| limit.admits(&Viewer::Org(org.into()), start + Duration::from_millis(millis))).count()
         };
-        assert_eq!(
-            [admitted("a", 0), admitted("b", 0), admitted("a", 500), admitted("a", 60_000)],
-            [4, 4, 2, 4]
-        );
+        assert_eq!([admitted("a", 0), admitted("b", 0), admitted("a", 500), admitted("a", 60_000)], [4, 4, 2, 4]);
     }
 }

@@ -28,27 +28,20 @@ pub enum Rejection {
 impl IntoResponse for Rejection {
     fn into_response(self) -> Response {
         let (status, code, header) = match &self {
-            Self::NoToken | Self::BadToken => (
-                StatusCode::UNAUTHORIZED,
-                "UNAUTHENTICATED",
-                Some((header::WWW_AUTHENTICATE, "Bearer")),
-            ),
-            Self::RateLimited => {
-                (StatusCode::TOO_MANY_REQUESTS, "RATE_LIMITED", Some((header::RETRY_AFTER, "1")))
+            Self::NoToken | Self::BadToken => {
+                (StatusCode::UNAUTHORIZED, "UNAUTHENTICATED", Some((header::WWW_AUTHENTICATE, "Bearer")))
             }
+            Self::RateLimited => (StatusCode::TOO_MANY_REQUESTS, "RATE_LIMITED", Some((header::RETRY_AFTER, "1"))),
             Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", None),
             Self::NotJson => (StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", None),
-            Self::MutationOverGet => {
-                (StatusCode::METHOD_NOT_ALLOWED, "BAD_REQUEST", Some((header::ALLOW, "POST")))
-            }
+            Self::MutationOverGet => (StatusCode::METHOD_NOT_ALLOWED, "BAD_REQUEST", Some((header::ALLOW, "POST"))),
             Self::Malformed(_) => (StatusCode::BAD_REQUEST, "BAD_REQUEST", None),
             Self::Unavailable(error) => {
                 tracing::error!(%error, "cannot check a token");
                 (StatusCode::SERVICE_UNAVAILABLE, "INTERNAL", None)
             }
         };
-        let body =
-            json!({ "errors": [{ "message": self.to_string(), "extensions": { "code": code } }] });
+        let body = json!({ "errors": [{ "message": self.to_string(), "extensions": { "code": code } }] });
         (status, AppendHeaders(header), Json(body)).into_response()
     }
 }

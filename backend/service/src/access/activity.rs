@@ -1,9 +1,7 @@
 //! One activity, as one viewer may see it.
 
 use pacta_engine::definition::{FlowId, Form};
-use pacta_engine::{
-    ActivityId, Closure, Commitment, Currency, Incident, Instalment, Name, Record, Status, Time,
-};
+use pacta_engine::{ActivityId, Closure, Commitment, Currency, Incident, Instalment, Name, Record, Status, Time};
 use rust_decimal::Decimal;
 
 use super::{ContractView, Sight};
@@ -56,11 +54,7 @@ impl ActivityView {
     /// The nearest enclosing composite that the viewer sees.
     pub fn parent(&self) -> Option<&Name> {
         let sight = self.sight();
-        sight
-            .definition
-            .ancestors(self.id)
-            .find(|&id| sight.outline(id))
-            .map(|id| &sight.definition[id].name)
+        sight.definition.ancestors(self.id).find(|&id| sight.outline(id)).map(|id| &sight.definition[id].name)
     }
 
     /// The visible part of the composition, or of what follows `after` in it.
@@ -122,9 +116,7 @@ impl ActivityView {
 
     /// A composite's `start`, without hidden activities.
     pub fn start_predicate(&self) -> Option<String> {
-        self.predicate_text(
-            self.sight().definition[self.id].start.filter(|_| self.sight().insides(self.id))?,
-        )
+        self.predicate_text(self.sight().definition[self.id].start.filter(|_| self.sight().insides(self.id))?)
     }
 
     /// `None` unless `ancestor` is this activity or lies around it. The answer tells of the compensations of

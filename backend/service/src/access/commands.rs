@@ -8,19 +8,14 @@ use crate::Error;
 
 impl Viewer {
     /// The parties that propose a new contract. The operator proposes for nobody, unless it names one.
-    pub(crate) fn creating_roles(
-        &self,
-        definition: &Definition,
-        role: Option<&Name>,
-    ) -> Result<Vec<Name>, Error> {
+    pub(crate) fn creating_roles(&self, definition: &Definition, role: Option<&Name>) -> Result<Vec<Name>, Error> {
         if let Some(role) = role {
             return Ok(vec![self.checked_role(definition, role)?]);
         }
         let Some(org) = self.org() else { return Ok(Vec::new()) };
         let roles = self.roles_in(definition);
         if roles.is_empty() {
-            let message =
-                format!("`{org}` is not a party to this contract: name it under `parties`");
+            let message = format!("`{org}` is not a party to this contract: name it under `parties`");
             return Err(Error::refusal(RefusalCode::Forbidden, "definition", message));
         }
         Ok(roles)
@@ -28,10 +23,7 @@ impl Viewer {
 
     /// The roles that the viewer may act as.
     pub(super) fn roles_in(&self, definition: &Definition) -> Vec<Name> {
-        let own = definition
-            .parties
-            .iter()
-            .filter(|party| self.org().is_none_or(|org| party.org == *org));
+        let own = definition.parties.iter().filter(|party| self.org().is_none_or(|org| party.org == *org));
         own.map(|party| party.role.clone()).collect()
     }
 
@@ -43,9 +35,7 @@ impl Viewer {
         };
         let message = match self.roles_in(definition).join(", ") {
             roles if roles.is_empty() => "you have no role in this contract".to_owned(),
-            roles => format!(
-                "you cannot act as that party in this contract: leave `as` out, or take one of {roles}"
-            ),
+            roles => format!("you cannot act as that party in this contract: leave `as` out, or take one of {roles}"),
         };
         Err(Error::refusal(code, "as", message))
     }
@@ -73,21 +63,16 @@ impl Sight<'_> {
                 if self.details(id) {
                     return Ok(());
                 }
-                let message = format!(
-                    "only the performer and the client of `{activity}` can give commands on it"
-                );
+                let message = format!("only the performer and the client of `{activity}` can give commands on it");
                 Err(Error::refusal(RefusalCode::Forbidden, "activity", message))
             }
-            Command::Tick | Command::Observe { .. } => {
-                self.viewer.require_operator("contract", "send this command")
-            }
+            Command::Tick | Command::Observe { .. } => self.viewer.require_operator("contract", "send this command"),
             _ => Ok(()),
         }
     }
 
     fn require_visible(self, field: &str, name: &str) -> Result<ActivityId, Error> {
-        let message =
-            "there is no activity with this id: check it against the contract's activities";
+        let message = "there is no activity with this id: check it against the contract's activities";
         self.find(name).ok_or_else(|| Error::refusal(RefusalCode::NotFound, field, message))
     }
 }

@@ -33,18 +33,11 @@ pub struct Totals {
 
 impl Totals {
     fn of(account: &Account) -> Self {
-        Self {
-            enabled: account.enabled,
-            retained: account.retained,
-            paid: account.paid,
-            balance: account.balance(),
-        }
+        Self { enabled: account.enabled, retained: account.retained, paid: account.paid, balance: account.balance() }
     }
 
     pub fn add(&mut self, other: Self) -> Result<(), Error> {
-        let sum = |a: Decimal, b| {
-            a.checked_add(b).ok_or_else(|| Error::internal("a total is too large to hold"))
-        };
+        let sum = |a: Decimal, b| a.checked_add(b).ok_or_else(|| Error::internal("a total is too large to hold"));
         *self = Self {
             enabled: sum(self.enabled, other.enabled)?,
             retained: sum(self.retained, other.retained)?,
@@ -57,12 +50,7 @@ impl Totals {
 
 impl ContractView {
     pub(crate) fn new(service: &Service, viewer: &Viewer, stored: Arc<Stored>) -> Self {
-        Self {
-            service: service.clone(),
-            viewer: viewer.clone(),
-            as_of: stored.contract.now(),
-            stored,
-        }
+        Self { service: service.clone(), viewer: viewer.clone(), as_of: stored.contract.now(), stored }
     }
 
     /// The same version at a later time.
@@ -135,10 +123,7 @@ impl ContractView {
         self.visible_terms(self.stored.contract.terms())
     }
 
-    pub(super) fn visible_terms(
-        &self,
-        terms: &Record,
-    ) -> serde_json::Map<String, serde_json::Value> {
+    pub(super) fn visible_terms(&self, terms: &Record) -> serde_json::Map<String, serde_json::Value> {
         let serde_json::Value::Object(mut terms) = terms.to_serde() else {
             return serde_json::Map::new();
         };
@@ -155,10 +140,7 @@ impl ContractView {
     }
 
     /// The visible activities in the order of the file, the root first, or from behind `after`.
-    pub fn activities(
-        &self,
-        after: Option<&ActivityView>,
-    ) -> impl Iterator<Item = ActivityView> + use<'_> {
+    pub fn activities(&self, after: Option<&ActivityView>) -> impl Iterator<Item = ActivityView> + use<'_> {
         let passed = after.map_or(0, |after| after.id.index() + 1);
         self.views_of(self.sight().definition.ids().skip(passed))
     }
@@ -180,10 +162,7 @@ impl ContractView {
         ActivityView { contract: self.clone(), id }
     }
 
-    pub(super) fn views_of(
-        &self,
-        ids: impl Iterator<Item = ActivityId>,
-    ) -> impl Iterator<Item = ActivityView> {
+    pub(super) fn views_of(&self, ids: impl Iterator<Item = ActivityId>) -> impl Iterator<Item = ActivityView> {
         ids.filter(|&id| self.sight().outline(id)).map(|id| self.view_of(id))
     }
 }

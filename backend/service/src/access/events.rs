@@ -49,20 +49,12 @@ pub struct LedgerEntry {
 
 impl ContractView {
     /// Up to `limit` visible events, oldest first.
-    pub async fn events(
-        &self,
-        filter: &EventFilter,
-        limit: usize,
-    ) -> Result<Page<EventView>, Error> {
+    pub async fn events(&self, filter: &EventFilter, limit: usize) -> Result<Page<EventView>, Error> {
         self.scan(filter, limit, |row, entry| self.event_view(row, entry)).await
     }
 
     /// Up to `limit` entries in which the viewer is payer or payee, oldest first. The filter's kind is ignored.
-    pub async fn ledger(
-        &self,
-        filter: &EventFilter,
-        limit: usize,
-    ) -> Result<Page<LedgerEntry>, Error> {
+    pub async fn ledger(&self, filter: &EventFilter, limit: usize) -> Result<Page<LedgerEntry>, Error> {
         let money = EventFilter { kind: Some(events::MONEY.to_owned()), ..filter.clone() };
         self.scan(&money, limit, |row, entry| match self.visible(entry.event)? {
             Event { at, activity, fact: Fact::Money(movement), .. } => {
@@ -83,8 +75,7 @@ impl ContractView {
         let last = self.receipt().version;
         let hidden = filter.activity.as_ref().is_some_and(|name| self.sight().find(name).is_none());
         let mut done = hidden || !filter.kind.as_deref().is_none_or(is_storable);
-        let (mut picked, mut after, mut wanted) =
-            (Vec::new(), filter.after.min(last), limit.saturating_add(1));
+        let (mut picked, mut after, mut wanted) = (Vec::new(), filter.after.min(last), limit.saturating_add(1));
         while !done && picked.len() <= limit {
             wanted = wanted.min(MAX_ROWS_PER_READ);
             let rows = self.rows(filter, after, wanted).await?;
@@ -98,21 +89,11 @@ impl ContractView {
         Ok(Page::of(picked, limit))
     }
 
-    async fn rows(
-        &self,
-        filter: &EventFilter,
-        after: u64,
-        limit: usize,
-    ) -> Result<Vec<events::Model>, Error> {
+    async fn rows(&self, filter: &EventFilter, after: u64, limit: usize) -> Result<Vec<events::Model>, Error> {
         let rows = events::Entity::find()
             .filter(Column::Contract.eq(self.id()))
-            .filter(
-                Column::Version
-                    .between((after + 1).cast_signed(), self.receipt().version.cast_signed()),
-            )
-            .apply_if(filter.activity.as_ref(), |query, activity| {
-                query.filter(Column::Activity.eq(activity))
-            })
+            .filter(Column::Version.between((after + 1).cast_signed(), self.receipt().version.cast_signed()))
+            .apply_if(filter.activity.as_ref(), |query, activity| query.filter(Column::Activity.eq(activity)))
             .apply_if(filter.kind.as_ref(), |query, kind| query.filter(Column::Kind.eq(kind)))
             .order_by_asc(Column::Version)
             .limit(limit as u64);
@@ -171,10 +152,7 @@ impl ActivityView {
             return Ok(None);
         }
         let own = EventFilter { activity: Some(self.name().to_string()), ..EventFilter::default() };
-        let events = self
-            .contract
-            .scan(&own, usize::MAX, |_, entry| self.contract.visible(entry.event))
-            .await?;
+        let events = self.contract.scan(&own, usize::MAX, |_, entry| self.contract.visible(entry.event)).await?;
         Ok(Some(history::attempts(&events.items)))
     }
 }

@@ -39,17 +39,12 @@ impl Viewer {
     pub(crate) fn require_operator(&self, field: &str, deed: &str) -> Result<(), Error> {
         match self {
             Self::Operator => Ok(()),
-            Self::Org(_) => Err(Error::refusal(
-                RefusalCode::Forbidden,
-                field,
-                format!("only the operator may {deed}"),
-            )),
+            Self::Org(_) => Err(Error::refusal(RefusalCode::Forbidden, field, format!("only the operator may {deed}"))),
         }
     }
 
     pub(crate) fn has_part_in(&self, contract: &Contract) -> bool {
-        self.org()
-            .is_none_or(|org| contract.definition().parties.iter().any(|party| party.org == *org))
+        self.org().is_none_or(|org| contract.definition().parties.iter().any(|party| party.org == *org))
     }
 
     pub(crate) fn author(&self) -> Author {
@@ -59,9 +54,5 @@ impl Viewer {
 
 /// The same words whether the contract is missing or someone else's.
 pub(crate) fn no_such_contract() -> Error {
-    Error::refusal(
-        RefusalCode::NotFound,
-        "contract",
-        "there is no contract with this id: check it against your list",
-    )
+    Error::refusal(RefusalCode::NotFound, "contract", "there is no contract with this id: check it against your list")
 }

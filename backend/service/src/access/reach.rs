@@ -35,12 +35,8 @@ pub(super) fn plays(definition: &Definition, org: &str, role: &str) -> bool {
 
 impl Reach {
     fn find(definition: &Definition, org: &str) -> Self {
-        let roles: HashSet<_> = definition
-            .parties
-            .iter()
-            .filter(|party| &*party.org == org)
-            .map(|party| &party.role)
-            .collect();
+        let roles: HashSet<_> =
+            definition.parties.iter().filter(|party| &*party.org == org).map(|party| &party.role).collect();
         let mut reach = Self { whole: true, ..Self::default() };
         let mut followed = HashSet::new();
         for id in definition.ids() {
@@ -49,9 +45,7 @@ impl Reach {
                 reach.whole = false;
                 continue;
             }
-            reach.outlines.extend(
-                definition.ancestors(id).chain(awaited_points(activity)).chain(activity.serves),
-            );
+            reach.outlines.extend(definition.ancestors(id).chain(awaited_points(activity)).chain(activity.serves));
             for &occurrence in &activity.occurrences {
                 reach.add_predecessors(definition, occurrence, &mut followed);
             }
@@ -61,20 +55,11 @@ impl Reach {
     }
 
     /// Adds what comes right before an operand: the item before it in a sequence, or the owner of its `next`.
-    fn add_predecessors(
-        &mut self,
-        definition: &Definition,
-        mut operand: FlowId,
-        followed: &mut HashSet<FlowId>,
-    ) {
+    fn add_predecessors(&mut self, definition: &Definition, mut operand: FlowId, followed: &mut HashSet<FlowId>) {
         while let Some(operator) = definition[operand].parent {
             let position = definition[operand].position as usize;
             if matches!(definition[operator].form, Form::Sequence) && position > 0 {
-                return self.add_item(
-                    definition,
-                    definition[operator].operands[position - 1],
-                    followed,
-                );
+                return self.add_item(definition, definition[operator].operands[position - 1], followed);
             }
             operand = operator;
         }

@@ -34,9 +34,7 @@ impl<'a> Sight<'a> {
     /// The id, the title and the status.
     pub(super) fn outline(self, id: ActivityId) -> bool {
         let Some(composite) = self.definition[id].parent else { return true };
-        self.details(id)
-            || self.insides(composite)
-            || self.reach().is_none_or(|reach| reach.outlines.contains(&id))
+        self.details(id) || self.insides(composite) || self.reach().is_none_or(|reach| reach.outlines.contains(&id))
     }
 
     /// The outlines of all the activities of a composition. A private composite stops every look from outside.
@@ -76,8 +74,7 @@ impl<'a> Sight<'a> {
             // A `next` selects among the activity's siblings, not among its insides.
             Audience::Composition => match fact {
                 Fact::Selected { slot: Slot::Next, .. } => {
-                    self.outline(id)
-                        && self.definition[id].parent.is_none_or(|parent| self.insides(parent))
+                    self.outline(id) && self.definition[id].parent.is_none_or(|parent| self.insides(parent))
                 }
                 _ => self.insides(id),
             },
@@ -93,14 +90,11 @@ impl<'a> Sight<'a> {
     pub(crate) fn reword(self, refusal: Refusal) -> Refusal {
         let hidden = |name: &str| self.definition.find(name).is_some_and(|id| !self.outline(id));
         // `mentions` holds the last activity of a chain of reasons, and the message may name those before it.
-        let words =
-            refusal.message.split(|c: char| !c.is_alphanumeric() && !matches!(c, '-' | '_' | '.'));
+        let words = refusal.message.split(|c: char| !c.is_alphanumeric() && !matches!(c, '-' | '_' | '.'));
         if !refusal.mentions.as_deref().is_some_and(|last| words.chain([last]).any(hidden)) {
             return refusal;
         }
-        let message =
-            "an activity between other parties stands in the way: ask the other side of this one"
-                .to_owned();
+        let message = "an activity between other parties stands in the way: ask the other side of this one".to_owned();
         Refusal { message, mentions: None, ..refusal }
     }
 

@@ -40,15 +40,9 @@ enum Effect {
 
 impl Service {
     /// Imports as the operator, each contract whole or not at all. `on_contract` is called as each is done.
-    pub async fn import_ocds(
-        &self,
-        portfolio: Portfolio,
-        mut on_contract: impl FnMut(),
-    ) -> Result<OcdsImport, Error> {
+    pub async fn import_ocds(&self, portfolio: Portfolio, mut on_contract: impl FnMut()) -> Result<OcdsImport, Error> {
         let mut import = OcdsImport { notes: portfolio.notes, ..OcdsImport::default() };
-        let mut outcomes = stream::iter(&portfolio.contracts)
-            .map(|contract| outcome(self, contract))
-            .buffered(AT_ONCE);
+        let mut outcomes = stream::iter(&portfolio.contracts).map(|contract| outcome(self, contract)).buffered(AT_ONCE);
         while let Some(outcome) = outcomes.next().await {
             let (effect, notes) = outcome?;
             import.imported += usize::from(matches!(effect, Effect::Created | Effect::Updated));
@@ -61,21 +55,15 @@ impl Service {
     }
 }
 
-async fn outcome(
-    service: &Service,
-    contract: &PublishedContract,
-) -> Result<(Effect, Notes), Error> {
+async fn outcome(service: &Service, contract: &PublishedContract) -> Result<(Effect, Notes), Error> {
     let mut tries_left = TRIES_AFTER_LOST_RACE;
     loop {
-        let outcome =
-            match service.contract_by_source(&Viewer::Operator, &contract.source()).await? {
-                Some(view) => update(service, contract, &Stored::read(&view).await?).await,
-                None => create(service, contract).await,
-            };
+        let outcome = match service.contract_by_source(&Viewer::Operator, &contract.source()).await? {
+            Some(view) => update(service, contract, &Stored::read(&view).await?).await,
+            None => create(service, contract).await,
+        };
         match outcome {
-            Err(Error::SourceTaken { .. } | Error::VersionConflict { .. }) if tries_left > 0 => {
-                tries_left -= 1
-            }
+            Err(Error::SourceTaken { .. } | Error::VersionConflict { .. }) if tries_left > 0 => tries_left -= 1,
             Err(Error::Refused(refusal)) => return Ok(skipped(contract, &refusal.message)),
             outcome => return outcome,
         }
@@ -95,11 +83,7 @@ async fn create(service: &Service, contract: &PublishedContract) -> Result<(Effe
     Ok((Effect::Created, plan.notes))
 }
 
-async fn update(
-    service: &Service,
-    contract: &PublishedContract,
-    stored: &Stored,
-) -> Result<(Effect, Notes), Error> {
+async fn update(service: &Service, contract: &PublishedContract, stored: &Stored) -> Result<(Effect, Notes), Error> {
     let plan = Plan::new(contract, stored, service.now());
     let refusal = match carry_out(service, stored, plan).await {
         Err(Error::Refused(refusal)) => refusal,
@@ -107,18 +91,11 @@ async fn update(
     };
     // The parties have committed or closed something since. Money that moved can be recorded all the same.
     let mut plan = Plan::of_money(contract, stored, service.now());
-    plan.notes.skip(
-        contract.label(),
-        format!("only its payments are brought up to date: {}", refusal.message),
-    );
+    plan.notes.skip(contract.label(), format!("only its payments are brought up to date: {}", refusal.message));
     carry_out(service, stored, plan).await
 }
 
-async fn carry_out(
-    service: &Service,
-    stored: &Stored,
-    plan: Plan<'_>,
-) -> Result<(Effect, Notes), Error> {
+async fn carry_out(service: &Service, stored: &Stored, plan: Plan<'_>) -> Result<(Effect, Notes), Error> {
     let steps = plan.update();
     if !steps.is_empty() {
         let request = Request::on(&stored.id).expected_version(Some(stored.version));
@@ -129,9 +106,6 @@ async fn carry_out(
 
 fn skipped(contract: &PublishedContract, reason: &str) -> (Effect, Notes) {
     let mut notes = Notes::default();
-    notes.skip(
-        contract.label(),
-        format!("neither the contract nor its payments are imported: {reason}"),
-    );
+    notes.skip(contract.label(), format!("neither the contract nor its payments are imported: {reason}"));
     (Effect::Skipped, notes)
 }

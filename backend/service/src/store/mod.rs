@@ -8,9 +8,8 @@ use pacta_migrations::{Migrator, MigratorTrait};
 use sea_orm::sea_query::OnConflict;
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction, DbBackend,
-    DbErr, EntityTrait, IntoActiveModel, ModelTrait, RuntimeErr, SqliteTransactionMode,
-    TransactionOptions, TransactionTrait,
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, EntityTrait,
+    IntoActiveModel, ModelTrait, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
 };
 pub(crate) use tables::{contracts, events, idempotency, participants, snapshots, tokens};
 
@@ -53,11 +52,7 @@ impl Store {
 /// SQLite takes its write lock at once. Asking for it later fails, and does not wait, if another writer got in.
 async fn begin_write(db: &DatabaseConnection) -> Result<DatabaseTransaction, DbErr> {
     let mode = Some(SqliteTransactionMode::Immediate);
-    db.begin_with_options(TransactionOptions {
-        sqlite_transaction_mode: mode,
-        ..Default::default()
-    })
-    .await
+    db.begin_with_options(TransactionOptions { sqlite_transaction_mode: mode, ..Default::default() }).await
 }
 
 fn options(url: &str, connections: u32) -> Result<ConnectOptions, Error> {
@@ -65,9 +60,7 @@ fn options(url: &str, connections: u32) -> Result<ConnectOptions, Error> {
         Some(("sqlite", rest)) => sqlite_options(rest)?,
         Some(("postgres" | "postgresql", _)) => ConnectOptions::new(url),
         _ => {
-            return Err(Error::Open(
-                "its URL must be sqlite://PATH or postgres://USER@HOST/NAME".into(),
-            ));
+            return Err(Error::Open("its URL must be sqlite://PATH or postgres://USER@HOST/NAME".into()));
         }
     };
     options.max_connections(connections).acquire_timeout(PATIENCE).sqlx_logging(false);
@@ -95,9 +88,7 @@ async fn connect(options: ConnectOptions) -> Result<DatabaseConnection, DbErr> {
     let mut tries_left = 50;
     loop {
         match Database::connect(options.clone()).await {
-            Err(error) if tries_left > 0 && error.to_string().contains("database is locked") => {
-                tries_left -= 1
-            }
+            Err(error) if tries_left > 0 && error.to_string().contains("database is locked") => tries_left -= 1,
             outcome => return outcome,
         }
         tokio::time::sleep(Duration::from_millis(20)).await;
@@ -112,18 +103,14 @@ fn root_cause(error: &DbErr) -> String {
     else {
         return error.to_string();
     };
-    cause
-        .as_database_error()
-        .map_or_else(|| cause.to_string(), |refusal| refusal.message().to_owned())
+    cause.as_database_error().map_or_else(|| cause.to_string(), |refusal| refusal.message().to_owned())
 }
 
 /// One locked transaction, so that processes which start together migrate one after the other.
 async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
     let transaction = begin_write(db).await?;
     if db.get_database_backend() == DbBackend::Postgres {
-        transaction
-            .execute_unprepared("SELECT pg_advisory_xact_lock(hashtext('pacta migrations'))")
-            .await?;
+        transaction.execute_unprepared("SELECT pg_advisory_xact_lock(hashtext('pacta migrations'))").await?;
     }
     Migrator::up(&transaction, None).await?;
     transaction.commit().await
@@ -141,9 +128,7 @@ where
 {
     let mut rows = rows.into_iter();
     while rows.len() > 0 {
-        let mut statement = Row::Entity::insert_many(
-            rows.by_ref().take(ROWS_PER_INSERT).map(Row::into_active_model),
-        );
+        let mut statement = Row::Entity::insert_many(rows.by_ref().take(ROWS_PER_INSERT).map(Row::into_active_model));
         if let Some(on_conflict) = &on_conflict {
             statement = statement.on_conflict(on_conflict.clone());
         }

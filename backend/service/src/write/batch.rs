@@ -4,9 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use pacta_engine::{Action, Command, history};
-use sea_orm::{
-    ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
-};
+use sea_orm::{ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::draft::Draft;
 use super::projections::Rows;
@@ -92,12 +90,10 @@ impl<'a> Batch<'a> {
                 let stored = self.contracts.get(id).ok_or_else(no_such_contract)?.clone()?;
                 Draft::resume(job, &stored, now)
             }
-            Target::New(definition) => {
-                match job.request.source.as_ref().and_then(|key| self.sources.get(key)) {
-                    Some(contract) => Err(Error::SourceTaken { contract: contract.clone() }),
-                    None => Draft::create(job, definition, now),
-                }
-            }
+            Target::New(definition) => match job.request.source.as_ref().and_then(|key| self.sources.get(key)) {
+                Some(contract) => Err(Error::SourceTaken { contract: contract.clone() }),
+                None => Draft::create(job, definition, now),
+            },
         }
     }
 
@@ -122,14 +118,8 @@ impl<'a> Batch<'a> {
     }
 
     /// The engine keeps no list of payments, so the amount to reverse comes from the journal.
-    async fn look_up_reversal(
-        &self,
-        draft: &Draft<'_>,
-        command: &mut Command,
-    ) -> Result<(), Error> {
-        let Command::On { activity, action: Action::ReversePayment { reference, amount } } =
-            command
-        else {
+    async fn look_up_reversal(&self, draft: &Draft<'_>, command: &mut Command) -> Result<(), Error> {
+        let Command::On { activity, action: Action::ReversePayment { reference, amount } } = command else {
             return Ok(());
         };
         let (contract, activity) = (&*draft.stored.id, &**activity);
@@ -144,12 +134,9 @@ impl<'a> Batch<'a> {
             .all(self.db)
             .await?;
         let rows = committed.iter().chain(&self.rows.events).chain(&draft.rows.events);
-        let money = rows.filter(|row| {
-            row.contract == contract && row.activity == activity && row.kind == events::MONEY
-        });
-        let money = money
-            .map(|row| Ok(draft.stored.read(row)?.event))
-            .collect::<Result<Vec<_>, Error>>()?;
+        let money =
+            rows.filter(|row| row.contract == contract && row.activity == activity && row.kind == events::MONEY);
+        let money = money.map(|row| Ok(draft.stored.read(row)?.event)).collect::<Result<Vec<_>, Error>>()?;
         *amount = history::standing_payment(&money, reference);
         Ok(())
     }
@@ -170,8 +157,7 @@ async fn lock_contracts(
     db: &DatabaseTransaction,
     jobs: &[Job],
 ) -> Result<HashMap<String, Result<Arc<Stored>, Error>>, Error> {
-    let ids: Vec<_> =
-        jobs.iter().filter_map(|job| job.request.contract()).filter(|id| is_storable(id)).collect();
+    let ids: Vec<_> = jobs.iter().filter_map(|job| job.request.contract()).filter(|id| is_storable(id)).collect();
     let mut states = HashMap::new();
     if ids.is_empty() {
         return Ok(states);
@@ -184,28 +170,20 @@ async fn lock_contracts(
     Ok(states)
 }
 
-async fn known_keys(
-    db: &DatabaseTransaction,
-    jobs: &[Job],
-) -> Result<HashMap<String, idempotency::Model>, Error> {
+async fn known_keys(db: &DatabaseTransaction, jobs: &[Job]) -> Result<HashMap<String, idempotency::Model>, Error> {
     let keys: Vec<_> = jobs.iter().filter_map(|job| Some(&job.claim.as_ref()?.key)).collect();
     if keys.is_empty() {
         return Ok(HashMap::new());
     }
-    let rows =
-        idempotency::Entity::find().filter(idempotency::Column::Key.is_in(keys)).all(db).await?;
+    let rows = idempotency::Entity::find().filter(idempotency::Column::Key.is_in(keys)).all(db).await?;
     Ok(rows.into_iter().map(|row| (row.key.clone(), row)).collect())
 }
 
-async fn known_sources(
-    db: &DatabaseTransaction,
-    jobs: &[Job],
-) -> Result<HashMap<String, String>, Error> {
+async fn known_sources(db: &DatabaseTransaction, jobs: &[Job]) -> Result<HashMap<String, String>, Error> {
     let sources: Vec<_> = jobs.iter().filter_map(|job| job.request.source.as_ref()).collect();
     if sources.is_empty() {
         return Ok(HashMap::new());
     }
-    let rows =
-        contracts::Entity::find().filter(contracts::Column::Source.is_in(sources)).all(db).await?;
+    let rows = contracts::Entity::find().filter(contracts::Column::Source.is_in(sources)).all(db).await?;
     Ok(rows.into_iter().filter_map(|row| Some((row.source?, row.id))).collect())
 }

@@ -24,16 +24,11 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub(super) fn create(
-        job: &'a Job,
-        definition: &Arc<Definition>,
-        now: Time,
-    ) -> Result<Self, Error> {
+    pub(super) fn create(job: &'a Job, definition: &Arc<Definition>, now: Time) -> Result<Self, Error> {
         require_version(job, 0)?;
         let roles = job.viewer.creating_roles(definition, job.request.role.as_ref())?;
         let at = job.request.created_at;
-        let decision =
-            contained(|| Contract::create(definition.clone(), stated_or(at, now), roles))?;
+        let decision = contained(|| Contract::create(definition.clone(), stated_or(at, now), roles))?;
         let stored = Stored::new(Uuid::now_v7().to_string().into(), decision.contract.clone());
         let mut draft = Self { job, now, before: None, stored, rows: Rows::default() };
         draft.record(decision, at)?;
@@ -48,30 +43,16 @@ impl<'a> Draft<'a> {
             return Err(no_such_contract());
         }
         require_version(job, stored.receipt.version)?;
-        Ok(Self {
-            job,
-            now,
-            before: Some(stored.clone()),
-            stored: Stored::clone(stored),
-            rows: Rows::default(),
-        })
+        Ok(Self { job, now, before: Some(stored.clone()), stored: Stored::clone(stored), rows: Rows::default() })
     }
 
     pub(super) fn decide(&mut self, step: &Step) -> Result<(), Error> {
-        let actor = self
-            .sight()
-            .actor_for(&step.command, step.role.as_ref().or(self.job.request.role.as_ref()))?;
+        let actor = self.sight().actor_for(&step.command, step.role.as_ref().or(self.job.request.role.as_ref()))?;
         self.decide_as(&actor, &step.command, step.at)
     }
 
-    fn decide_as(
-        &mut self,
-        actor: &Actor,
-        command: &Command,
-        at: Option<Time>,
-    ) -> Result<(), Error> {
-        let decided =
-            contained(|| self.stored.contract.decide(command, actor, stated_or(at, self.now)))?;
+    fn decide_as(&mut self, actor: &Actor, command: &Command, at: Option<Time>) -> Result<(), Error> {
+        let decided = contained(|| self.stored.contract.decide(command, actor, stated_or(at, self.now)))?;
         let decision = decided.map_err(|refusal| self.sight().reword(refusal))?;
         self.record(decision, at)
     }
@@ -120,6 +101,5 @@ fn stated_or(stated: Option<Time>, now: Time) -> Time {
 /// A bug that one contract brings out must not end the writer of all. The engine is pure, so a panic
 /// leaves nothing half done.
 fn contained<T>(decide: impl FnOnce() -> T) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(decide))
-        .map_err(|_| Error::internal("the engine failed on this command"))
+    catch_unwind(AssertUnwindSafe(decide)).map_err(|_| Error::internal("the engine failed on this command"))
 }

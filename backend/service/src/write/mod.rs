@@ -61,10 +61,9 @@ impl Service {
         let job = Job { claim: request.claim(viewer)?, viewer: viewer.clone(), author, request };
         match self.queue.send(job).await? {
             Outcome::Done(stored) => Ok(ContractView::new(self, viewer, stored)),
-            Outcome::DoneBefore { contract, version } => self
-                .contract_at(viewer, &contract, Moment::Version(version))
-                .await?
-                .ok_or_else(no_such_contract),
+            Outcome::DoneBefore { contract, version } => {
+                self.contract_at(viewer, &contract, Moment::Version(version)).await?.ok_or_else(no_such_contract)
+            }
         }
     }
 }
@@ -149,9 +148,7 @@ async fn answer_alone(shared: &Shared, job: &Job) -> Answer {
     loop {
         match commit(shared, std::slice::from_ref(job)).await {
             Ok(mut answers) => return answers.pop().unwrap_or(Err(Error::Stopped)),
-            Err(Failure::RolledBack(error)) if error.is_lost_race() && tries_left > 0 => {
-                tries_left -= 1
-            }
+            Err(Failure::RolledBack(error)) if error.is_lost_race() && tries_left > 0 => tries_left -= 1,
             Err(Failure::RolledBack(error) | Failure::Final(error)) => return Err(error),
         }
     }
@@ -159,8 +156,7 @@ async fn answer_alone(shared: &Shared, job: &Job) -> Answer {
 
 async fn commit(shared: &Shared, jobs: &[Job]) -> Result<Vec<Answer>, Failure> {
     let transaction = shared.store.begin().await.map_err(|error| Failure::Final(error.into()))?;
-    let (answers, states) =
-        Batch::run(shared, &transaction, jobs).await.map_err(Failure::RolledBack)?;
+    let (answers, states) = Batch::run(shared, &transaction, jobs).await.map_err(Failure::RolledBack)?;
     transaction.commit().await.map_err(|error| Failure::Final(error.into()))?;
     tracing::debug!(requests = jobs.len(), contracts = states.len(), "committed");
     states.into_iter().for_each(|stored| shared.cache.replace(stored));

@@ -34,8 +34,7 @@ impl Rows {
         if before.is_none_or(|before| before.defined_at != after.defined_at) {
             self.participants.extend(participant_rows(after));
         }
-        self.snapshots
-            .extend(after.snapshot_if_due(before.map_or(0, |before| before.receipt.version))?);
+        self.snapshots.extend(after.snapshot_if_due(before.map_or(0, |before| before.receipt.version))?);
         Ok(())
     }
 
@@ -55,9 +54,7 @@ impl Rows {
     pub(super) async fn write(self, db: &DatabaseTransaction) -> Result<(), Error> {
         use contracts::Column::{Head, Id, NextTimer, Status, Title, Version};
         let Self { events, keys, contracts, participants, snapshots } = self;
-        let moved_on = OnConflict::column(Id)
-            .update_columns([Version, Head, Title, Status, NextTimer])
-            .to_owned();
+        let moved_on = OnConflict::column(Id).update_columns([Version, Head, Title, Status, NextTimer]).to_owned();
         insert(db, contracts.into_values().collect(), Some(moved_on)).await?;
         insert(db, events, None).await?;
         insert(db, keys, None).await?;

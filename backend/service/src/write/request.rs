@@ -122,10 +122,7 @@ impl Request {
         if self.signed {
             viewer.require_operator("signed", "sign for all parties")?;
         }
-        if self.source.is_some()
-            || self.created_at.is_some()
-            || self.steps.iter().any(|step| step.at.is_some())
-        {
+        if self.source.is_some() || self.created_at.is_some() || self.steps.iter().any(|step| step.at.is_some()) {
             viewer.require_operator("at", "record what happened elsewhere or earlier")?;
         }
         self.idempotency_key.iter().try_for_each(|key| check_name("idempotencyKey", key))?;
@@ -143,17 +140,8 @@ impl Request {
             Target::Existing(id) => ("on", id),
             Target::New(definition) => ("create", &definition.source),
         };
-        let steps: Vec<_> =
-            self.steps.iter().map(|step| (&step.command, &step.role, step.at)).collect();
-        let input = (
-            target,
-            steps,
-            &self.role,
-            self.signed,
-            &self.source,
-            self.created_at,
-            self.expected_version,
-        );
+        let steps: Vec<_> = self.steps.iter().map(|step| (&step.command, &step.role, step.at)).collect();
+        let input = (target, steps, &self.role, self.signed, &self.source, self.created_at, self.expected_version);
         // The length says where the owner ends, and no organisation has an empty name.
         let owner = viewer.org().map_or("", |org| org);
         let input = Hash::of(&serde_json::to_vec(&input).map_err(Error::internal)?);
@@ -167,10 +155,9 @@ fn check_command(command: &Command) -> Result<(), Error> {
         Action::Abort { reason } | Action::Fault { reason } | Action::Reject { reason } => {
             reason.iter().try_for_each(|reason| check_text("reason", reason, MAX_TEXT))
         }
-        Action::Pay(transfer) | Action::Refund(transfer) => transfer
-            .reference
-            .iter()
-            .try_for_each(|reference| check_text("reference", reference, MAX_NAME)),
+        Action::Pay(transfer) | Action::Refund(transfer) => {
+            transfer.reference.iter().try_for_each(|reference| check_text("reference", reference, MAX_NAME))
+        }
         Action::ReversePayment { reference, .. } => check_text("reference", reference, MAX_NAME),
         _ => Ok(()),
     }
@@ -178,8 +165,7 @@ fn check_command(command: &Command) -> Result<(), Error> {
 
 /// Checks the parts of a definition that get columns of their own.
 fn check_definition(definition: &Definition) -> Result<(), Error> {
-    let parties =
-        definition.parties.iter().flat_map(|party| [("role", &*party.role), ("org", &*party.org)]);
+    let parties = definition.parties.iter().flat_map(|party| [("role", &*party.role), ("org", &*party.org)]);
     let ids = definition.ids().map(|id| ("id", &*definition[id].name));
     let names = parties.chain(ids).map(|(key, name)| (key, name, MAX_NAME));
     for (key, text, max) in names.chain([("title", definition.root().label(), MAX_TEXT)]) {
@@ -194,19 +180,14 @@ fn check_definition(definition: &Definition) -> Result<(), Error> {
 
 pub(crate) fn check_name(field: &str, name: &str) -> Result<(), Error> {
     if name.trim().is_empty() {
-        return Err(Error::refusal(
-            RefusalCode::InvalidInput,
-            field,
-            format!("`{field}` must not be empty"),
-        ));
+        return Err(Error::refusal(RefusalCode::InvalidInput, field, format!("`{field}` must not be empty")));
     }
     check_text(field, name, MAX_NAME)
 }
 
 fn check_text(field: &str, text: &str, max: usize) -> Result<(), Error> {
-    fault_in(text, max).map_or(Ok(()), |fault| {
-        Err(Error::refusal(RefusalCode::InvalidInput, field, format!("`{field}` {fault}")))
-    })
+    fault_in(text, max)
+        .map_or(Ok(()), |fault| Err(Error::refusal(RefusalCode::InvalidInput, field, format!("`{field}` {fault}"))))
 }
 
 fn fault_in(text: &str, max: usize) -> Option<String> {

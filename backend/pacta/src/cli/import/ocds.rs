@@ -24,9 +24,7 @@ pub struct Args {
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
     let (portfolio, read_all) = read(&args.paths)?;
     let bar = progress("Storing contracts", portfolio.contracts.len())?;
-    let import = global
-        .with_service(async |service| Ok(service.import_ocds(portfolio, || bar.inc(1)).await?))
-        .await?;
+    let import = global.with_service(async |service| Ok(service.import_ocds(portfolio, || bar.inc(1)).await?)).await?;
     drop(bar);
     if global.json { output::json(&serde_json::to_value(&import)?) } else { print(&import) }?;
     Ok(if read_all { ExitCode::SUCCESS } else { ExitCode::FAILURE })
@@ -40,16 +38,11 @@ fn read(paths: &[PathBuf]) -> anyhow::Result<(Portfolio, bool)> {
     let mut failures = Vec::new();
     for file in progress("Reading files", files.len())?.wrap_iter(files.iter()) {
         let name = file.display().to_string();
-        let outcome = std::fs::read(file)
-            .map_err(anyhow::Error::from)
-            .and_then(|bytes| Ok(reader.add(&name, &bytes)?));
+        let outcome = std::fs::read(file).map_err(anyhow::Error::from).and_then(|bytes| Ok(reader.add(&name, &bytes)?));
         failures.extend(outcome.err().map(|error| (name, error.to_string())));
     }
     if failures.len() == files.len() {
-        let lines: Vec<_> = failures
-            .iter()
-            .map(|(name, why)| output::printable(&format!("{name}: {why}")))
-            .collect();
+        let lines: Vec<_> = failures.iter().map(|(name, why)| output::printable(&format!("{name}: {why}"))).collect();
         bail!("{}", lines.join("\nerror: "));
     }
     let read_all = failures.is_empty() && reader.broken_lines() == 0;
@@ -61,56 +54,40 @@ fn read(paths: &[PathBuf]) -> anyhow::Result<(Portfolio, bool)> {
 
 /// The files in order of name within each folder, which decides between releases of one date.
 fn files_in(paths: &[PathBuf], notes: &mut Notes) -> anyhow::Result<Vec<PathBuf>> {
-    let is_hidden = |entry: &DirEntry| {
-        entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".")
-    };
+    let is_hidden = |entry: &DirEntry| entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
     let mut files = Vec::new();
     for path in paths {
         if !path.metadata().with_context(|| format!("cannot read {}", path.display()))?.is_dir() {
             files.push(path.clone());
             continue;
         }
-        for entry in WalkDir::new(path)
-            .follow_links(true)
-            .sort_by_file_name()
-            .into_iter()
-            .filter_entry(|it| !is_hidden(it))
+        for entry in
+            WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().filter_entry(|it| !is_hidden(it))
         {
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {}
                 Ok(entry) if is_json(entry.path()) => files.push(entry.into_path()),
-                Ok(entry) => notes.warn(
-                    &entry.path().display().to_string(),
-                    "not read, since it is not named like JSON",
-                ),
-                Err(error) => notes
-                    .skip(error.path().unwrap_or(path).display().to_string(), error.to_string()),
+                Ok(entry) => {
+                    notes.warn(&entry.path().display().to_string(), "not read, since it is not named like JSON")
+                }
+                Err(error) => notes.skip(error.path().unwrap_or(path).display().to_string(), error.to_string()),
             }
         }
     }
     if files.is_empty() {
-        bail!(
-            "found no files that end in .{}: name any other file directly",
-            EXTENSIONS.join(", .")
-        );
+        bail!("found no files that end in .{}: name any other file directly", EXTENSIONS.join(", ."));
     }
     Ok(files)
 }
 
 fn is_json(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| {
-        EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
-    })
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 /// Drawn on standard error, and only if that is a terminal.
 fn progress(task: &'static str, length: usize) -> anyhow::Result<ProgressBar> {
-    let style =
-        ProgressStyle::with_template("{msg:18} {wide_bar} {human_pos}/{human_len}, {eta} left")?;
-    Ok(ProgressBar::new(length as u64)
-        .with_style(style)
-        .with_message(task)
-        .with_finish(ProgressFinish::AndClear))
+    let style = ProgressStyle::with_template("{msg:18} {wide_bar} {human_pos}/{human_len}, {eta} left")?;
+    Ok(ProgressBar::new(length as u64).with_style(style).with_message(task).with_finish(ProgressFinish::AndClear))
 }
 
 fn print(import: &OcdsImport) -> io::Result<()> {

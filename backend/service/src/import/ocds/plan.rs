@@ -48,24 +48,10 @@ impl<'a> Plan<'a> {
         plan
     }
 
-    fn empty(
-        contract: &'a PublishedContract,
-        stored: &'a Stored,
-        now: Time,
-        may_amend: bool,
-    ) -> Self {
+    fn empty(contract: &'a PublishedContract, stored: &'a Stored, now: Time, may_amend: bool) -> Self {
         let outline = Outline { provenance: stored.provenance.clone(), ..Outline::default() };
         let currency = stored.currency.filter(|currency| currency.code() != NO_CURRENCY);
-        Plan {
-            contract,
-            stored,
-            outline,
-            notes: Notes::default(),
-            currency,
-            deeds: Vec::new(),
-            may_amend,
-            now,
-        }
+        Plan { contract, stored, outline, notes: Notes::default(), currency, deeds: Vec::new(), may_amend, now }
     }
 
     pub fn adds_anything(&self) -> bool {
@@ -77,10 +63,7 @@ impl<'a> Plan<'a> {
         let earliest = self.deeds.iter().map(|deed| deed.at).chain([self.past(None)]).min();
         let signed_at = self.past(self.contract.signed_at.or(earliest));
         if self.contract.signed_at.is_none() {
-            self.warn(format!(
-                "it has no signing date, and counts as signed on {}",
-                signed_at.date_naive()
-            ));
+            self.warn(format!("it has no signing date, and counts as signed on {}", signed_at.date_naive()));
         }
         let signing = Deed { at: signed_at, command: Command::Sign, needs_amendment: false };
         (signed_at, [&signing].into_iter().chain(&self.deeds).map(Deed::step).collect())
@@ -93,15 +76,11 @@ impl<'a> Plan<'a> {
         let is_later = (old.release_date, old.value_date) != (new.release_date, new.value_date);
         if !self.outline.is_empty() || is_later || (old != new && self.adds_anything()) {
             let released = self.past(None);
-            let position =
-                self.deeds.iter().position(|deed| deed.needs_amendment || deed.at >= released);
+            let position = self.deeds.iter().position(|deed| deed.needs_amendment || deed.at >= released);
             let at = position.map_or(released, |position| released.min(self.deeds[position].at));
             let earlier: Vec<&str> = self.stored.milestones.iter().map(String::as_str).collect();
             let command = Command::ProposeAmendment { text: self.outline.amendment(&earlier) };
-            steps.insert(
-                position.unwrap_or(steps.len()),
-                Step { command, role: None, at: Some(at) },
-            );
+            steps.insert(position.unwrap_or(steps.len()), Step { command, role: None, at: Some(at) });
         }
         steps
     }
@@ -111,25 +90,18 @@ impl<'a> Plan<'a> {
             return;
         }
         let stated = self.contract.currency;
-        let chosen = stated
-            .filter(|_| self.is_newer())
-            .or(self.currency)
-            .or(stated)
-            .or(self.contract.implied_currency);
+        let chosen = stated.filter(|_| self.is_newer()).or(self.currency).or(stated).or(self.contract.implied_currency);
         if chosen != self.currency && self.contract.currency.is_none() {
             chosen.inspect(|code| {
-                self.warn(format!(
-                    "it names no currency, so {code} is taken from its payments, award or tender"
-                ))
+                self.warn(format!("it names no currency, so {code} is taken from its payments, award or tender"))
             });
         }
         if chosen.is_none() && !self.stored.exists() {
             self.warn(format!("no currency is published, so it is stored with {NO_CURRENCY}"));
         }
         self.currency = chosen;
-        self.outline.currency = chosen
-            .or(Currency::parse(NO_CURRENCY))
-            .filter(|&code| Some(code) != self.stored.currency);
+        self.outline.currency =
+            chosen.or(Currency::parse(NO_CURRENCY)).filter(|&code| Some(code) != self.stored.currency);
     }
 
     fn settle_title_and_parties(&mut self) {
@@ -140,9 +112,7 @@ impl<'a> Plan<'a> {
         for (role, party) in [("buyer", &contract.buyer), ("supplier", &contract.supplier)] {
             match party {
                 None if !stored.exists() => self.warn(format!("it names no {role}")),
-                Some(party)
-                    if stored.exists() && self.is_newer() && !stored.orgs.contains(&party.id) =>
-                {
+                Some(party) if stored.exists() && self.is_newer() && !stored.orgs.contains(&party.id) => {
                     self.warn(format!(
                         "its {role} is now published as `{}`, but its parties stay as they are",
                         party.id
@@ -163,10 +133,9 @@ impl<'a> Plan<'a> {
         };
         if Some(currency) != self.currency {
             let own = self.currency.map_or(NO_CURRENCY, Currency::code);
-            return self.notes.skip(
-                item,
-                format!("it is {currency} {}, but the contract is stored in {own}", price.value),
-            );
+            return self
+                .notes
+                .skip(item, format!("it is {currency} {}, but the contract is stored in {own}", price.value));
         }
         let known = &self.stored.provenance;
         let is_newer = known.value_date < price.release.date || known.is_before(&price.release);
@@ -174,14 +143,10 @@ impl<'a> Plan<'a> {
         match self.stored.price {
             Some(old) if old == amount => {}
             Some(old) if !is_newer => {
-                self.warn(format!(
-                    "its value stays {currency} {old}: the release that says {amount} is no newer"
-                ));
+                self.warn(format!("its value stays {currency} {old}: the release that says {amount} is no newer"));
             }
             old => {
-                old.inspect(|old| {
-                    self.warn(format!("its value is amended from {currency} {old} to {amount}"))
-                });
+                old.inspect(|old| self.warn(format!("its value is amended from {currency} {old} to {amount}")));
                 self.outline.price = Some(amount);
             }
         }
@@ -198,30 +163,20 @@ impl<'a> Plan<'a> {
         if known.is_none() {
             self.outline.milestones.push(milestone);
         }
-        let (Some(published), reached) = (milestone.progress, known.unwrap_or(Progress::NotMet))
-        else {
+        let (Some(published), reached) = (milestone.progress, known.unwrap_or(Progress::NotMet)) else {
             return;
         };
         if published < reached && self.is_newer() {
-            self.warn(format!(
-                "milestone `{name}` is published with less progress than before, and stays as it is"
-            ));
+            self.warn(format!("milestone `{name}` is published with less progress than before, and stays as it is"));
         }
         if published > reached {
             if milestone.met_at.is_none() {
                 self.warn("a milestone without `dateMet` is reported as of the release's date");
             }
-            let report = Action::Report {
-                evidence: Record::default(),
-                complete: published == Progress::Met,
-                cost: None,
-            };
+            let report =
+                Action::Report { evidence: Record::default(), complete: published == Progress::Met, cost: None };
             let command = Command::on(name.as_str(), report);
-            self.deeds.push(Deed {
-                at: self.past(milestone.met_at),
-                command,
-                needs_amendment: known.is_none(),
-            });
+            self.deeds.push(Deed { at: self.past(milestone.met_at), command, needs_amendment: known.is_none() });
         }
     }
 

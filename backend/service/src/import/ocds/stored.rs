@@ -31,8 +31,7 @@ pub(super) struct Stored {
 
 impl Stored {
     pub async fn read(view: &ContractView) -> Result<Self, Error> {
-        let contract =
-            view.state().ok_or_else(|| Error::internal("an import needs the operator's view"))?;
+        let contract = view.state().ok_or_else(|| Error::internal("an import needs the operator's view"))?;
         let definition = contract.definition();
         let root = definition.root();
         let mut stored = Stored {
@@ -65,8 +64,7 @@ impl Stored {
             };
             let is_ours = entry.activity == root.name || *entry.activity == activity_for(currency);
             if let Some(reference) = transfer.reference.filter(|_| is_ours) {
-                *stored.payments.entry(reference).or_default().entry(currency).or_default() +=
-                    amount;
+                *stored.payments.entry(reference).or_default().entry(currency).or_default() += amount;
             }
         }
         Ok(stored)
