@@ -37,11 +37,13 @@ pub enum Command {
     DeclineAmendment {
         number: u32,
     },
-    /// Tells this contract which milestones an activity that was released to it now holds.
+    /// Tells this contract which milestones an activity that was released to it now holds, and
+    /// which it has just reached.
     Observe {
         contract: Name,
         activity: Name,
         holds: Milestones,
+        reached: Milestones,
     },
 }
 

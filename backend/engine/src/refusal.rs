@@ -22,6 +22,7 @@ words! {
         InvalidAmount = "INVALID_AMOUNT",
         InvalidAmendment = "INVALID_AMENDMENT",
         InvalidInput = "INVALID_INPUT",
+        DependencyCycle = "DEPENDENCY_CYCLE",
         RuleLoop = "RULE_LOOP",
     }
 }

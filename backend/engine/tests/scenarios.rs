@@ -53,3 +53,8 @@ fn money() -> std::io::Result<()> {
 fn the_examples() -> std::io::Result<()> {
     check("seed/stories")
 }
+
+#[test]
+fn partial_results() -> std::io::Result<()> {
+    check("tests/scenarios/results")
+}

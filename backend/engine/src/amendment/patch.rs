@@ -20,16 +20,27 @@ pub(crate) struct Patch {
 
 impl Patch {
     pub(super) fn read(amendment: &Node, definition: &Definition) -> Result<Self, Diagnostics> {
-        let (reader, mut patch) = (Reader::default(), Self::default());
+        let reader = Reader::default();
+        let patch = Self::gather(&reader, amendment, definition);
+        reader.finish(Some(patch))
+    }
+
+    /// All that can be read of an amendment, though it may no longer fit the contract.
+    pub fn read_leniently(amendment: &Node, definition: &Definition) -> Self {
+        Self::gather(&Reader::default(), amendment, definition)
+    }
+
+    fn gather(reader: &Reader, amendment: &Node, definition: &Definition) -> Self {
+        let mut patch = Self::default();
         let sections = reader.entries(amendment, "{terms: {quantity: 10}}");
         for Entry { key, location, value } in sections {
             match key.as_str() {
                 "terms" => patch.terms = reader.entries(value, "{quantity: 10}").to_vec(),
                 "parties" => patch.parties = Some(value.clone()),
-                "activities" => by_activity(&reader, value, "id", definition, |name, keys| {
-                    patch.change(&reader, name, keys, definition)
+                "activities" => by_activity(reader, value, "id", definition, |name, keys| {
+                    patch.change(reader, name, keys, definition)
                 }),
-                "add" => by_activity(&reader, value, "to", definition, |name, added| patch.add(name, added)),
+                "add" => by_activity(reader, value, "to", definition, |name, added| patch.add(name, added)),
                 _ => reader.report(
                     *location,
                     format!("an amendment has no key {}", quote(key)),
@@ -37,23 +48,27 @@ impl Patch {
                 ),
             }
         }
-        patch.refuse_known_parties(&reader, definition);
+        patch.refuse_known_parties(reader, definition);
         if amendment.is_map() && sections.is_empty() {
             reader.report(amendment.location, "the amendment is empty", "give it `terms`, `activities` or `add`");
         }
-        reader.finish(Some(patch))
+        patch
     }
 
     fn change(&mut self, reader: &Reader, name: Name, keys: Node, definition: &Definition) {
         let composite = definition.find(&name).is_some_and(|id| definition[id].is_composite());
         for entry in reader.entries(&keys, "{price: 1200.00}") {
             match entry.key.as_str() {
-                "activities" if !composite => self.add(name.clone(), entry.value.clone()),
-                "activities" => reader.report(
-                    entry.location,
-                    "a composition cannot be replaced",
-                    "use `add`, and change its `start`",
-                ),
+                "activities" => {
+                    if composite {
+                        reader.report(
+                            entry.location,
+                            "a composition cannot be replaced",
+                            "use `add`, and change its `start`",
+                        );
+                    }
+                    self.add(name.clone(), entry.value.clone());
+                }
                 key if FIXED_KEYS.contains(&key) => {
                     reader.report(
                         entry.location,
@@ -127,6 +142,25 @@ impl Patch {
         self.changes
             .get(activity)
             .is_some_and(|changes| changes.iter().any(|change| !keys.contains(&change.key.as_str())))
+    }
+
+    /// The keys that it sets or removes of an activity, as a map.
+    pub fn changes_to(&self, activity: &str) -> Option<Node> {
+        Some(Node::map(self.changes.get(activity)?.iter().map(|change| (change.key.clone(), change.value.clone()))))
+    }
+
+    pub fn additions_to(&self, activity: &str) -> &[Node] {
+        self.additions.get(activity).map_or(&[], Vec::as_slice)
+    }
+
+    /// Each role that it adds, with its organisation.
+    pub fn joining(&self) -> Vec<(String, String)> {
+        let org_of = |role: &str, details: &Node| details.get("org").and_then(Node::text).unwrap_or(role).to_owned();
+        self.parties
+            .iter()
+            .flat_map(party_entries)
+            .map(|(role, _, details)| (role.clone(), org_of(&role, &details)))
+            .collect()
     }
 
     pub fn adds_to(&self, activity: &str) -> bool {

@@ -155,6 +155,10 @@ impl Step {
             .collect();
         rehandled.iter().for_each(|&(before, ..)| self.end_incident(before, IncidentOutcome::Dropped));
         self.forget_agenda();
+        let renumbered = |id: ActivityId| new.find(&old[id].name).unwrap_or(id);
+        for point in &mut self.points {
+            (point.activity, point.relative_to) = (renumbered(point.activity), point.relative_to.map(renumbered));
+        }
         self.emit(ActivityId::ROOT, Fact::Amended { number, definition: SharedDefinition(new.clone()) });
         rehandled.into_iter().for_each(|(_, after, kind)| self.emit(after, Fact::IncidentOpened { kind }));
 

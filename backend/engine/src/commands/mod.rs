@@ -70,7 +70,9 @@ impl Step {
             Command::ProposeAmendment { text } => return self.propose_amendment(text, actor),
             Command::AgreeToAmendment { number } => self.agree_to_amendment(*number, &roles)?,
             Command::DeclineAmendment { number } => self.decline_amendment(*number, &roles),
-            Command::Observe { contract, activity, holds } => self.observe(contract, activity, *holds),
+            Command::Observe { contract, activity, holds, reached } => {
+                self.observe(contract, activity, *holds, *reached)
+            }
             Command::Tick => {}
         }
         Ok(roles)

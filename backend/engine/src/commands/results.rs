@@ -13,12 +13,7 @@ impl Step {
         }
     }
 
-    /// Takes note of what a source holds now. Being told the same again changes nothing.
-    pub(super) fn observe(&mut self, contract: &Name, source: &Name, holds: Milestones) {
-        let before = self.contract.observed(contract, source);
-        if holds == before {
-            return;
-        }
+    pub(super) fn observe(&mut self, contract: &Name, source: &Name, holds: Milestones, reached: Milestones) {
         self.emit(ActivityId::ROOT, Fact::ResultObserved { contract: contract.clone(), source: source.clone(), holds });
         let definition = self.definition.clone();
         let milestone_of = |condition: &Condition| match condition {
@@ -27,7 +22,7 @@ impl Step {
             }
             _ => None,
         };
-        let is_new = |milestone| holds.contains(milestone) && !before.contains(milestone);
+        let is_new = |milestone| reached.contains(milestone);
         for (index, rule) in definition.rules.iter().enumerate() {
             if milestone_of(&rule.when).is_some_and(is_new) && self.contract.header.active {
                 self.fire_later(index);

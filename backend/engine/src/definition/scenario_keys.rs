@@ -16,6 +16,7 @@ tables! {
     SCENARIO "a scenario" {
         "contract" required: Either(&[Text, Keys(&CONTRACT)]),
             "the path of a contract file, from this file, or the contract itself";
+        "others": Named(&Either(&[Text, Keys(&CONTRACT)])), "further contracts, by the ids that partial results use";
         "start": Text, "the time on the clock when all have signed; 2027-01-04T09:00:00Z by default";
         "steps" required: Many(&Keys(&STEP)), "the commands, waits and expectations, in order";
     }
@@ -27,6 +28,7 @@ tables! {
         "amend": Named(&Anything), "an amendment to which all agree";
         "expect": Keys(&EXPECTATION), "what must be true now";
         "as": Id, "the party that gives the command; by default the one entitled to it";
+        "in": Id, "the contract of `others` that the step is for; by default the main one";
         "refused": Word(|| spellings!(RefusalCode).collect()), "the code with which the command must be refused";
     }
     EXPECTATION "an expectation" {

@@ -6,6 +6,7 @@ mod money;
 mod order;
 mod properties;
 mod scope;
+mod suffix;
 mod trees;
 
 pub use money::Instalment;

@@ -22,6 +22,8 @@ const DEFAULT_START: TimeDelta = TimeDelta::seconds(1_799_053_200);
 #[derive(Clone, Debug)]
 pub struct Scenario {
     pub contract: Arc<Definition>,
+    /// Further contracts, by the ids under which they release results and are released to.
+    pub others: Vec<(Name, Arc<Definition>)>,
     pub start: Time,
     pub steps: Vec<Step>,
 }
@@ -35,6 +37,8 @@ pub struct Step {
     /// The role given with `as`.
     pub actor: Option<Name>,
     pub refused: Option<RefusalCode>,
+    /// The contract given with `in`, if it is not the main one.
+    pub contract: Option<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -90,13 +94,19 @@ impl Scenario {
         }
         let reader = Reader::default();
         let scenario = reader.fields(&root, &keys::SCENARIO).and_then(|fields| {
+            let listed = fields.get("others").map_or(&[][..], |others| reader.entries(others, "{survey: survey.yaml}"));
+            let other = |entry: &Entry| {
+                Some((Name::from(entry.key.as_str()), Arc::new(contract(&reader, &entry.value, load)?)))
+            };
+            let others: Vec<_> = listed.iter().filter_map(other).collect();
             let contract = fields.read("contract", |node| contract(&reader, node, load));
-            let steps = StepReader { reader: &reader, contract: contract.as_ref() };
+            let steps = StepReader { reader: &reader, contract: contract.as_ref(), others: &others };
             let start = fields.read("start", |node| reader.time(node, steps.timezone()));
             Some(Self {
                 start: start.unwrap_or(Time::UNIX_EPOCH + DEFAULT_START),
                 steps: fields.each("steps", |node| steps.step(node)),
                 contract: Arc::new(contract?),
+                others,
             })
         });
         reader.finish(scenario)
@@ -122,16 +132,26 @@ struct StepReader<'a> {
     reader: &'a Reader,
     /// `None` if it has faults. The steps are read all the same, for theirs.
     contract: Option<&'a Definition>,
+    others: &'a [(Name, Arc<Definition>)],
 }
 
 impl StepReader<'_> {
     fn step(&self, node: &Node) -> Option<Step> {
         let reader = self.reader;
         let fields = reader.fields(node, &keys::STEP)?;
+        let other = fields.read("in", |node| {
+            let name = reader.name(node)?;
+            let known = self.others.iter().map(|(name, _)| &**name);
+            self.others
+                .iter()
+                .find(|other| other.0 == name)
+                .or_else(|| reader.unknown(node.location, "contract", &name, known))
+        });
+        let this = Self { contract: other.map(|other| &*other.1).or(self.contract), ..*self };
         let actor = fields.read("as", |node| reader.name(node));
         let refused =
             fields.read("refused", |node| reader.word(node, "refusal code", RefusalCode::ALL, RefusalCode::as_str));
-        let (key, value) = reader.one_of(&fields, node, &["as", "refused"])?;
+        let (key, value) = reader.one_of(&fields, node, &["as", "refused", "in"])?;
         for extra in ["as", "refused"].into_iter().filter(|extra| matches!(key, "wait" | "expect") && fields.has(extra))
         {
             let help = "remove it, or move it to the command that it is meant for";
@@ -143,10 +163,17 @@ impl StepReader<'_> {
             "amend" => {
                 return reader.expected(value, "an amendment", "write it like `{terms: {coats: 3}}`");
             }
-            "expect" => StepKind::Expect(Box::new(self.expectation(value)?)),
-            name => StepKind::Command(commands::read(self, name, value)?),
+            "expect" => StepKind::Expect(Box::new(this.expectation(value)?)),
+            name => StepKind::Command(commands::read(&this, name, value)?),
         };
-        Some(Step { location: node.location, text: node.to_line(), kind, actor, refused })
+        Some(Step {
+            location: node.location,
+            text: node.to_line(),
+            kind,
+            actor,
+            refused,
+            contract: other.map(|other| other.0.clone()),
+        })
     }
 
     fn wait(&self, node: &Node) -> Option<Wait> {

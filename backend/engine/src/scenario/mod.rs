@@ -2,8 +2,10 @@
 
 mod expect;
 mod file;
-mod run;
+mod rehearsal;
+mod stage;
 
 pub use expect::{Observation, ObservedActivity};
 pub use file::*;
-pub use run::{Rehearsal, Scene, Story};
+pub use rehearsal::Rehearsal;
+pub use stage::{Scene, Story};

@@ -228,7 +228,8 @@ impl Step {
     pub fn wrong_status(&self, id: ActivityId, what: &str) -> Refusal {
         let run = self.run(id);
         let state = match run.undo {
-            Some(_) if run.status != Status::Compensating => format!("{} and waits to be undone", run.status),
+            _ if run.status == Status::HalfCompensated => format!("{}; forget it or close it", run.status),
+            Some(undo) if !undo.begun => format!("{} and waits to be undone", run.status),
             _ => run.status.to_string(),
         };
         RefusalCode::NotReady.because(format!("{} cannot {what} now: it is {state}", self.name(id)))

@@ -18,7 +18,7 @@ impl Step {
         *firings += 1;
         if *firings > MOST_FIRINGS {
             let message =
-                format!("the rule on line {} and the rules that it feeds never stop firing", rule.location.line);
+                format!("rule {} and the rules that it feeds never stop firing; give one an `after` or an `if`", index + 1);
             return Err(RefusalCode::RuleLoop.because(message));
         }
         self.because(Cause::Rule(index), |step| {

@@ -1,0 +1,54 @@
+//! One contract in memory, on the same engine as the server.
+
+use std::sync::Arc;
+
+use crate::{Action, Actor, Command, Contract, Definition, Event, News, Refusal, Time, history};
+
+/// A signed contract in memory, with its journal and its own clock.
+#[derive(Clone)]
+pub struct Rehearsal {
+    pub contract: Contract,
+    pub journal: Vec<Event>,
+    pub now: Time,
+    /// News for other contracts that has yet to be delivered.
+    pub(super) outbox: Vec<News>,
+}
+
+impl Rehearsal {
+    pub fn signed(definition: Arc<Definition>, now: Time) -> Result<Self, Refusal> {
+        let created = Contract::create(definition, now, Vec::new());
+        let mut rehearsal = Self { contract: created.contract, journal: created.events, now, outbox: Vec::new() };
+        rehearsal.give(Command::Sign, &Actor::Entitled)?;
+        Ok(rehearsal)
+    }
+
+    pub fn give(&mut self, mut command: Command, actor: &Actor) -> Result<(), Refusal> {
+        if let Command::On { activity, action: Action::ReversePayment { reference, amount } } = &mut command {
+            *amount =
+                history::standing_payment(self.journal.iter().filter(|event| event.activity == *activity), reference);
+        }
+        let decision = self.contract.decide(&command, actor, self.now)?;
+        self.outbox.extend(decision.news(&self.contract));
+        self.contract = decision.contract;
+        self.journal.extend(decision.events);
+        Ok(())
+    }
+
+    /// Moves the clock forward. Timers fire on the way.
+    pub fn wait_until(&mut self, time: Time) -> Result<(), Refusal> {
+        self.now = self.now.max(time);
+        while self.contract.next_timer().is_some_and(|due| due <= self.now) {
+            self.give(Command::Tick, &Actor::Entitled)?;
+        }
+        Ok(())
+    }
+
+    /// Proposed and agreed by all, in one step.
+    pub(super) fn amend(&mut self, text: &str, proposer: &Actor) -> Result<(), Refusal> {
+        self.give(Command::ProposeAmendment { text: text.into() }, proposer)?;
+        match self.contract.proposals().map(|proposal| proposal.number).max() {
+            Some(number) => self.give(Command::AgreeToAmendment { number }, &Actor::Entitled),
+            None => Ok(()),
+        }
+    }
+}
