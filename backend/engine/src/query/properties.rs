@@ -102,7 +102,12 @@ impl Contract {
         let run = self.run(part);
         let outcome = match run.status {
             _ if !self.has_effects(part) => return Ok(()),
-            Status::HalfCompensated => Err(not_compensatable(format!("{} is half-compensated", self.name(part)))),
+            status
+                if status == Status::HalfCompensated
+                    || status == Status::Faulted && run.undo.is_some_and(|undo| undo.begun) =>
+            {
+                Err(not_compensatable(format!("an attempt to undo {} has failed", self.name(part))))
+            }
             _ if run.undo.is_some_and(|undo| undo.method != UndoMethod::Blocked && undo.ending != Status::Aborted) => {
                 Ok(())
             }

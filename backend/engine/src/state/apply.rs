@@ -199,7 +199,10 @@ fn record_recovery(run: &mut Run, fact: &Fact, at: Time) {
         Fact::Halted { halted } => run.halted = halted,
         Fact::Called { called } => run.called = called,
         Fact::ForgetRequested { ref by } => run.forget_requests.push(by.clone()),
-        Fact::UndoOrdered { method, ending } => run.undo = Some(Undo { method, ending, begun: false }),
+        Fact::UndoOrdered { method, ending } => {
+            let of_success = run.undo.map_or(run.ended_well(), |earlier| earlier.of_success);
+            run.undo = Some(Undo { method, ending, begun: false, of_success });
+        }
         Fact::UndoBegan => {
             run.undo = run.undo.map(|undo| Undo { begun: true, ..undo });
             set_status(run, Status::Compensating, at);

@@ -101,6 +101,8 @@ pub struct Undo {
     /// The null ending that it leads to.
     pub ending: Status,
     pub begun: bool,
+    /// Whether the execution had succeeded, which makes the compensation's fee due.
+    pub(crate) of_success: bool,
 }
 
 /// An activity's money, in its own currency.

@@ -45,7 +45,7 @@ impl Step {
     fn require_reexecutable(&self, id: ActivityId) -> Result<(), Refusal> {
         let run = self.run(id);
         self.contract.require_unsealed(id)?;
-        let recovery_stalled = run.undo.is_none_or(|undo| undo.begun && undo.ending == Status::Aborted);
+        let recovery_stalled = run.undo.is_none_or(|undo| undo.begun && undo.ending != Status::Cancelled);
         if !has_ended(run.status)
             || run.status == Status::HalfCompensated
             || !recovery_stalled

@@ -17,8 +17,10 @@ impl Step {
         let firings = self.firings.entry(index).or_default();
         *firings += 1;
         if *firings > MOST_FIRINGS {
-            let message =
-                format!("rule {} and the rules that it feeds never stop firing; give one an `after` or an `if`", index + 1);
+            let message = format!(
+                "rule {} and the rules that it feeds never stop firing; give one an `after` or an `if`",
+                index + 1
+            );
             return Err(RefusalCode::RuleLoop.because(message));
         }
         self.because(Cause::Rule(index), |step| {

@@ -6,7 +6,7 @@
 use super::Step;
 use super::handler_activities::HandlerProgress;
 use crate::definition::CompensationMethod;
-use crate::{ActivityId, Fact, IncidentOutcome, MovementKind, Refusal, RefusalCode, Status, UndoMethod};
+use crate::{ActivityId, Fact, IncidentKind, IncidentOutcome, MovementKind, Refusal, RefusalCode, Status, UndoMethod};
 
 /// What is asked of an activity by `compensate` or `forget`, as a command or as a handler step.
 #[derive(Clone, Copy, PartialEq)]
@@ -183,7 +183,7 @@ impl Step {
 
     /// Withdraws an activity, or has a compensation of it that failed tried again.
     fn redo_order_or_withdraw(&mut self, id: ActivityId) {
-        match self.run(id).undo.filter(|_| self.run(id).status == Status::HalfCompensated) {
+        match self.run(id).undo.filter(|undo| undo.begun && self.run(id).status.is_broken()) {
             Some(_) => self.compensate_again(id),
             None => self.withdraw_one(id),
         }
@@ -255,7 +255,8 @@ impl Step {
         let run = self.run(id);
         let worked_for =
             run.undo.is_some_and(|undo| !matches!(undo.method, UndoMethod::Forgetful | UndoMethod::Replacement));
-        let fee = self.definition[id].compensation.fee.filter(|_| worked_for && run.ended_well());
+        let fee =
+            self.definition[id].compensation.fee.filter(|_| worked_for && run.undo.is_some_and(|undo| undo.of_success));
         self.end_incident(id, IncidentOutcome::Resolved);
         self.set_status(id, ending);
         if let Some(fee) = fee {
@@ -265,15 +266,16 @@ impl Step {
 
     /// A compensation did not work. Its order stays, which keeps all that precede it standing.
     pub fn undo_failed(&mut self, id: ActivityId, reason: &str) {
-        let finished = self.run(id).undo.is_some_and(|undo| undo.ending == Status::Compensated);
-        if finished {
-            self.set_status(id, Status::HalfCompensated);
-        } else {
+        if self.run(id).undo.is_some_and(|undo| undo.method == UndoMethod::Insides) {
             self.emit(id, Fact::Broke { to: Status::Faulted, reason: Some(reason.into()) });
+        } else {
+            self.set_status(id, Status::HalfCompensated);
         }
-        if self.run(id).incident.is_some() {
+        let faulted = self.run(id).status == Status::Faulted;
+        if self.run(id).incident.is_some_and(|incident| !faulted || incident.kind == IncidentKind::Fault) {
             self.step_did_not_work(id, reason);
         } else {
+            self.end_incident(id, IncidentOutcome::Dropped);
             self.agenda.setbacks.push_back(id);
         }
     }

@@ -11,6 +11,7 @@ steps:
   - report: b
   - compensate: C
   - report_compensation: {activity: b, ok: false}
+  - expect: {status: {C: FAULTED}, incidents: {C: fault.own}}
   - compensate: b
   - report_compensation: {activity: b, ok: true}
   - expect: {compensating: [a]}
