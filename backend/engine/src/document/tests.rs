@@ -69,6 +69,16 @@ fn numbers_are_read_one_way_or_not_at_all() {
     }
 }
 
+impl Node {
+    fn string(text: impl Into<String>) -> Self {
+        super::Content::Scalar(super::Scalar { text: text.into(), quoted: true, verbatim: false }).into()
+    }
+
+    fn plain(text: impl Into<String>) -> Self {
+        super::Content::Scalar(super::Scalar { text: text.into(), quoted: false, verbatim: false }).into()
+    }
+}
+
 #[test]
 fn a_patched_tree_is_written_readably() {
     let mut tree = parse("id: house\nprice: 10\nactivities: {id: walls}");

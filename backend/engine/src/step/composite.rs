@@ -1,7 +1,7 @@
 //! A composite follows its insides: it succeeds, faults and recovers with them, and unwinds them.
 
 use super::Step;
-use crate::definition::FlowId;
+use crate::definition::{FlowId, HandlerStep};
 use crate::state::Outcome;
 use crate::{ActivityId, Ending, Fact, IncidentOutcome, Status, Undo, UndoMethod};
 
@@ -20,6 +20,8 @@ impl Step {
         let (status, wanted) = (self.run(id).status, self.demand(id).is_wanted());
         let satisfied = self.contract.course.outcome(start) == Outcome::Satisfied;
         match (status, self.trouble_inside(id, start)) {
+            // What it leaves behind is known only once the undoing inside it is over.
+            (Status::Running, _) if !wanted && self.is_undoing_inside(id) => {}
             (Status::Running, _) if !wanted => self.cancel(id),
             (Status::Succeeded, _) if !wanted || self.run(id).ending == Some(Ending::AcceptedInPart) => {}
             (Status::Running | Status::Succeeded, Some(trouble)) => {
@@ -37,6 +39,11 @@ impl Step {
             (Status::Succeeded, None) if !satisfied => self.set_status(id, Status::Running),
             _ => {}
         }
+    }
+
+    fn is_undoing_inside(&self, id: ActivityId) -> bool {
+        let handled = |member| matches!(self.contract.waiting_step(member), Some(HandlerStep::UndoWith(_)));
+        self.contract.course.tally(id).busy > 0 || self.contract.members(id).any(handled)
     }
 
     /// Why a composite has a fault, if it has. The reason names no inside, since those may be private.

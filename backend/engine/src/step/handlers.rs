@@ -93,6 +93,9 @@ impl Step {
                 self.roll_back(id, plan);
             }
             HandlerStep::UndoWith(handler) | HandlerStep::ReplaceWith(handler) => {
+                let undoing_success =
+                    status == Status::Faulted && self.run(id).undo.is_some_and(|undo| undo.of_success);
+                require(!undoing_success, "it is for a fault of the execution, and this is one of the compensation")?;
                 if matches!(step, HandlerStep::UndoWith(_)) {
                     require(!status.is_null(), "nothing stands that could be undone")?;
                     self.contract.require_uncommitted(id)?;

@@ -119,7 +119,8 @@ impl Walk {
             (false, Status::Aborted) => State::Abt,
             (false, Status::Faulted) => State::Fal,
             (true, Status::Compensated) => State::Cmp,
-            (true, Status::HalfCompensated) => State::Hap,
+            // A composite whose insides could not be undone has a fault, which is the calculus's half-compensation.
+            (true, Status::HalfCompensated | Status::Faulted) => State::Hap,
             _ => return Err(format!("the whole rests as {status} after {:?}", self.trace).into()),
         };
         let succeeded = definition.ids().filter(|id| contract.run(*id).has_succeeded());
