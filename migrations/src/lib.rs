@@ -3,6 +3,7 @@
 //! A released migration never changes. Times are microseconds since 1970, and amounts are text.
 
 mod m0001_journal;
+mod m0002_recovery;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::{MigrationTrait, async_trait};
@@ -12,6 +13,6 @@ pub struct Migrator;
 #[async_trait::async_trait]
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_journal::Migration)]
+        vec![Box::new(m0001_journal::Migration), Box::new(m0002_recovery::Migration)]
     }
 }

@@ -5,7 +5,7 @@ use pacta_engine::{Action, Command, Transfer};
 use pacta_service::{Error, Request, Viewer};
 use serde_json::{Value, json};
 
-use crate::harness::{Database, HOUSE, Handle, Process, Server};
+use crate::harness::{Database, HOUSE, Handle, Process, Server, eventually};
 
 #[test]
 fn a_restarted_server_answers_exactly_as_before() {
@@ -97,12 +97,12 @@ fn the_binary_fires_timers_by_itself() {
     let past = Server::on(Database::new().into(), "2020-01-01T00:00:00Z".parse().unwrap());
     let house = past.operator().create(HOUSE);
     house.build_house();
-    let _serving = Process::serve(&past.database, &[]);
-    let fired = (0..600).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-        house.activity("paint", "commitment")["commitment"] == "WEAK"
-    });
-    assert!(fired);
+    let serving = Process::serve(&past.database, &[]);
+    assert!(eventually(|| house.activity("paint", "commitment")["commitment"] == "WEAK"));
+    serving.stop("KILL");
+    past.sibling().wait_until(chrono::Utc::now());
+    let fired = house.read(r#"events(kind: "timer_fired") { nodes { at } }"#);
+    assert_eq!(fired["events"]["nodes"], json!([{ "at": "2020-01-08T00:00:00+00:00" }]));
 }
 
 #[test]

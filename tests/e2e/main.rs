@@ -5,13 +5,17 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod access;
+mod amendments;
 mod command_line;
 mod demo;
+mod dry_runs;
 mod harness;
 mod http;
+mod incidents;
 mod journal;
 mod ocds;
 mod queries;
+mod results;
 mod scenarios;
 mod schema;
 mod writes;

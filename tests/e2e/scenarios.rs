@@ -1,10 +1,12 @@
 //! The scenario files, played through GraphQL with each party's own token.
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
+use pacta_engine::definition::Condition;
 use pacta_engine::scenario::{Expectation, Observation, ObservedActivity, Scenario, Step, StepKind, Wait};
-use pacta_engine::{Action, ActivityId, Command, Definition, IncidentKind, Name, Side, Transfer};
+use pacta_engine::{Action, ActivityId, Command, Contract, Definition, IncidentKind, Name, Side, Transfer};
 use pacta_service::Viewer;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -12,98 +14,112 @@ use serde_json::{Value, json};
 use crate::harness::{Database, Handle, Server, code, repository};
 
 #[test]
-fn lifecycle() {
-    play_folder("lifecycle", |_| true);
+fn every_scenario_passes() {
+    let entries = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let folders = entries(&repository("tests/scenarios")).filter(|path| path.is_dir() && !path.ends_with("contracts"));
+    let files: Vec<_> = folders.flat_map(|folder| entries(&folder)).collect();
+    assert!(!files.is_empty());
+    assert_eq!(files.iter().filter_map(|path| first_mismatch(path)).collect::<Vec<_>>(), Vec::<String>::new());
 }
 
-#[test]
-fn money_without_amendments() {
-    play_folder("money", has_no_amendment);
-}
-
-#[test]
-fn recovery_without_amendments() {
-    play_folder("recovery", has_no_amendment);
-}
-
-/// The API has no mutation for an amendment.
-fn has_no_amendment(scenario: &Scenario) -> bool {
-    !scenario.steps.iter().any(|step| matches!(step.kind, StepKind::Amend(_)))
-}
-
-fn play_folder(folder: &str, wanted: fn(&Scenario) -> bool) {
-    let folder = repository("tests/scenarios").join(folder);
+fn first_mismatch(path: &Path) -> Option<String> {
     let read = |path: &Path| std::fs::read_to_string(path).map_err(|error| error.to_string());
-    let mut played = 0;
-    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-        let scenario = Scenario::parse(&read(&path).unwrap(), &|contract| read(&folder.join(contract))).unwrap();
-        if wanted(&scenario) {
-            let stage = Stage::set(&scenario);
-            for step in &scenario.steps {
-                assert_eq!(
-                    stage.play(step),
-                    Vec::<String>::new(),
-                    "{}:{}: {}",
-                    path.display(),
-                    step.location,
-                    step.text
-                );
-            }
-            played += 1;
-        }
+    let scenario = Scenario::parse(&read(path).unwrap(), &|file| read(&path.parent().unwrap().join(file))).unwrap();
+    let server = Server::on(Database::new().into(), scenario.start);
+    let main = &scenario.contract.root().name;
+    let mut waiting: Vec<_> = scenario.others.iter().map(|(key, other)| (key, other)).collect();
+    waiting.push((main, &scenario.contract));
+    let (mut ids, mut stages) = (Ids::new(), HashMap::new());
+    // A file can name only a contract that is stored already.
+    while let Some(ready) = waiting.iter().position(|(_, file)| sources(file).all(|key| ids.contains_key(key))) {
+        let (key, definition) = waiting.remove(ready);
+        let stage = Stage::set(&server, definition, &ids);
+        ids.insert(key.clone(), stage.operator.id.clone());
+        stages.insert(key, stage);
     }
-    assert!(played > 0);
+    scenario.steps.iter().find_map(|step| {
+        let mismatches = stages[step.contract.as_ref().unwrap_or(main)].play(step, &ids);
+        server.deliver_news();
+        (!mismatches.is_empty()).then(|| format!("{}:{}: {mismatches:?}", path.display(), step.location))
+    })
 }
 
+/// The stored id for each name by which a scenario knows a contract.
+type Ids = HashMap<Name, String>;
+
+fn sources(definition: &Definition) -> impl Iterator<Item = &Name> {
+    let gates = definition.ids().flat_map(|id| definition[id].requires.all());
+    gates.chain(definition.rules.iter().map(|rule| &rule.when)).filter_map(|condition| match condition {
+        Condition::Foreign { contract, .. } => Some(contract),
+        Condition::Local(_) => None,
+    })
+}
+
+fn with_stored_ids(text: &str, ids: &Ids) -> String {
+    let rename = |text: String, (key, id)| text.replace(&format!("contract: {key}"), &format!("contract: {id}"));
+    ids.iter().fold(text.to_owned(), rename)
+}
+
+/// One contract of a scenario.
 struct Stage<'a> {
-    server: Server,
-    definition: &'a Definition,
+    server: &'a Server,
     operator: Handle,
-    by_role: HashMap<Name, Handle>,
+    by_org: RefCell<HashMap<Name, Handle>>,
 }
 
 impl<'a> Stage<'a> {
     /// One party proposes the contract, and each signs it.
-    fn set(scenario: &'a Scenario) -> Self {
-        let (server, definition) = (Server::on(Database::new().into(), scenario.start), &*scenario.contract);
-        let created =
-            server.org(&definition.parties[0].org).mutate("createContract", json!({ "definition": definition.source }));
-        let id = created["contract"]["id"].as_str().unwrap();
-        let by_role: HashMap<_, _> =
-            definition.parties.iter().map(|party| (party.role.clone(), server.org(&party.org).on(id))).collect();
-        for party in by_role.values() {
-            assert_eq!(code(&party.client.mutate("signContract", json!({ "contract": id }))), None);
+    fn set(server: &'a Server, definition: &Definition, ids: &Ids) -> Self {
+        let input = json!({ "definition": with_stored_ids(&definition.source, ids) });
+        let created = server.org(&definition.parties[0].org).mutate("createContract", input);
+        let operator = server.operator().on(created["contract"]["id"].as_str().unwrap());
+        let stage = Self { server, operator, by_org: RefCell::default() };
+        for party in &definition.parties {
+            assert_eq!(code(&stage.party(&party.role).send("signContract", json!({}))), None);
         }
-        Self { operator: server.operator().on(id), server, definition, by_role }
+        stage
+    }
+
+    fn state(&self) -> Contract {
+        let view = self.server.runtime.block_on(self.server.service.contract(&Viewer::Operator, &self.operator.id));
+        view.unwrap().unwrap().state().unwrap().clone()
+    }
+
+    /// The contract with the token of a party, or of one that is asked to join.
+    fn party(&self, role: &Name) -> Handle {
+        let state = self.state();
+        let joining = state.proposals().flat_map(|proposal| &proposal.joining).find(|(joins, _)| joins == role);
+        let org = joining.map_or_else(|| &state.definition().party(role).unwrap().org, |(_, org)| org);
+        let sign_in = || self.server.org(org).on(&self.operator.id);
+        self.by_org.borrow_mut().entry(org.clone()).or_insert_with(sign_in).clone()
     }
 
     /// Gives what did not go as the step says.
-    fn play(&self, step: &Step) -> Vec<String> {
+    fn play(&self, step: &Step, ids: &Ids) -> Vec<String> {
         match &step.kind {
-            StepKind::Command(Command::On { activity, action }) => {
-                return self.command(step, activity, action);
+            StepKind::Command(Command::On { activity, action }) => return self.command(step, activity, action, ids),
+            StepKind::Amend(text) => {
+                let payload = self.amend(step, &with_stored_ids(text, ids));
+                return Vec::from_iter(mismatch(step.refused.map(|code| code.as_str()), &payload));
             }
-            StepKind::Expect(expectation) => {
-                return expectation.mismatches(&self.observe(expectation));
-            }
+            StepKind::Expect(expectation) => return expectation.mismatches(&self.observe(expectation)),
             StepKind::Wait(Wait::Until(time)) => self.server.wait_until(*time),
             StepKind::Wait(Wait::For(period)) => {
-                self.server.wait_until(period.after(self.server.service.now(), self.definition.timezone));
+                self.server.wait_until(period.after(self.server.service.now(), self.state().definition().timezone));
             }
-            other => panic!("no mutation for {other:?}"),
+            StepKind::Command(other) => panic!("no mutation for {other:?}"),
         }
         Vec::new()
     }
 
-    fn command(&self, step: &Step, activity: &str, action: &Action) -> Vec<String> {
+    fn command(&self, step: &Step, activity: &str, action: &Action, ids: &Ids) -> Vec<String> {
         let give = |role: Name| {
-            let (mutation, mut input) = mutation_for(action);
+            let (mutation, mut input) = mutation_for(action, ids);
             input["as"] = json!(role);
-            let party = &self.by_role[&role];
+            let party = self.party(&role);
             let hidden = party.activity(activity, "id").is_null();
             let expected = if hidden { Some("NOT_FOUND") } else { step.refused.map(|code| code.as_str()) };
-            let payload = party.attempt(mutation, activity, input);
-            (code(&payload) != expected).then(|| format!("{role} expected {expected:?}, and got {payload}"))
+            mismatch(expected, &party.attempt(mutation, activity, input))
         };
         let roles = step.actor.clone().map_or_else(|| self.entitled(activity, action), |role| vec![role]);
         roles.into_iter().filter_map(give).collect()
@@ -111,11 +127,32 @@ impl<'a> Stage<'a> {
 
     /// Who a step without `as` speaks for.
     fn entitled(&self, activity: &str, action: &Action) -> Vec<Name> {
-        let view = self.server.runtime.block_on(self.server.service.contract(&Viewer::Operator, &self.operator.id));
-        let id = self.definition.find(activity).unwrap_or(ActivityId::ROOT);
-        let mut roles = view.unwrap().unwrap().state().unwrap().entitled_roles(id, action);
+        let state = self.state();
+        let mut roles = state.entitled_roles(state.definition().find(activity).unwrap_or(ActivityId::ROOT), action);
         roles.truncate(if *action == Action::Forget { 2 } else { 1 });
         roles
+    }
+
+    /// One party proposes, and each of the others agrees. Gives the last payload.
+    fn amend(&self, step: &Step, text: &str) -> Value {
+        let proposer = step.actor.clone().or_else(|| self.proposer(text));
+        let sender = proposer.as_ref().map_or_else(|| self.operator.clone(), |role| self.party(role));
+        let mut payload = sender.send("proposeAmendment", json!({ "amendment": text, "as": proposer }));
+        while let Some(role) = payload["amendment"]["waitingFor"].get(0) {
+            let input = json!({ "number": payload["amendment"]["number"], "as": role });
+            payload = self.party(&parsed(role)).send("agreeToAmendment", input);
+        }
+        payload
+    }
+
+    /// The first party that may propose an amendment. If none may, the operator is left to hear the refusal.
+    fn proposer(&self, text: &str) -> Option<Name> {
+        let state = self.state();
+        let may = |role: &Name| {
+            let input = json!({ "amendment": text, "as": role, "dryRun": true });
+            code(&self.party(role).send("proposeAmendment", input)).is_none()
+        };
+        state.definition().parties.iter().map(|party| party.role.clone()).find(may)
     }
 
     fn observe(&self, expectation: &Expectation) -> Observation {
@@ -139,7 +176,11 @@ impl<'a> Stage<'a> {
     }
 }
 
-fn mutation_for(action: &Action) -> (&'static str, Value) {
+fn mismatch(expected: Option<&str>, payload: &Value) -> Option<String> {
+    (code(payload) != expected).then(|| format!("expected {expected:?}, and got {payload}"))
+}
+
+fn mutation_for(action: &Action, ids: &Ids) -> (&'static str, Value) {
     let moved = |transfer: &Transfer| json!({ "amount": transfer.amount, "reference": transfer.reference, "movedAt": transfer.moved_at });
     match action {
         Action::Start => ("startActivity", json!({})),
@@ -162,7 +203,7 @@ fn mutation_for(action: &Action) -> (&'static str, Value) {
         Action::Refund(transfer) => ("recordRefund", moved(transfer)),
         Action::ReversePayment { reference, .. } => ("reversePayment", json!({ "reference": reference })),
         Action::ReleaseRetention { amount } => ("releaseRetention", json!({ "amount": amount })),
-        Action::ReleaseResult { .. } => panic!("no mutation for {action:?}"),
+        Action::ReleaseResult { to } => ("releaseResult", json!({ "to": ids.get(to).map_or(&**to, String::as_str) })),
     }
 }
 

@@ -1,27 +1,33 @@
 //! Pacta's contracts on a database: the journal, the one write path, and who may see and do what.
 //!
-//! [`Service::submit`] is the only way to change a contract, and a [`ContractView`] the only way to read one.
+//! [`Service::carry_out`] is the only way to change a contract, and a [`ContractView`] the only way to read one.
 
 mod access;
 mod cache;
 mod clock;
 mod error;
+mod forecast;
 mod import;
 mod journal;
 mod load;
+mod news;
 mod service;
 mod store;
+mod tasks;
 mod timers;
 mod tokens;
 mod write;
 
 pub use access::{
-    ActivityView, ComparisonView, ContractView, Details, EventFilter, EventView, LedgerEntry, NodeView, Totals, Viewer,
+    ActivityView, AmendmentStatus, AmendmentView, Change, ComparisonView, ContractView, DefinitionView, Details,
+    Effects, EventFilter, EventView, IncidentView, LedgerEntry, MoneyChange, NodeView, RefusedAction, StatusChange,
+    Totals, TriedStep, Viewer,
 };
 pub use clock::Clock;
 pub use error::Error;
 pub use import::OcdsImport;
 pub use journal::{Author, Hash, Receipt};
 pub use service::{ContractFilter, ContractSummary, Moment, Page, Service};
+pub use tasks::TaskCursor;
 pub use tokens::Token;
 pub use write::{Request, Step};

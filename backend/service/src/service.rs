@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pacta_engine::{ContractStatus, Time};
 use sea_orm::sea_query::Query;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use tokio::sync::Notify;
 
 use crate::cache::Cache;
 use crate::load::{self, Stored};
@@ -24,6 +25,8 @@ pub(crate) struct Shared {
     pub store: Store,
     pub cache: Cache,
     pub clock: Clock,
+    /// Rung after a commit that has put something into the outbox.
+    pub news_written: Notify,
 }
 
 /// A place in a contract's history.
@@ -68,7 +71,8 @@ pub struct ContractSummary {
 impl Service {
     /// Opens `sqlite://PATH` or `postgres://…`, migrates it, and starts the writer on the current runtime.
     pub async fn open(url: &str, clock: Clock) -> Result<Self, Error> {
-        let shared = Arc::new(Shared { store: Store::open(url).await?, cache: Cache::new(), clock });
+        let store = Store::open(url).await?;
+        let shared = Arc::new(Shared { store, cache: Cache::new(), clock, news_written: Notify::new() });
         Ok(Self { queue: Queue::start(shared.clone()), shared })
     }
 
@@ -76,6 +80,11 @@ impl Service {
     pub async fn close(&self) -> Result<(), Error> {
         self.queue.stop().await;
         Ok(self.shared.store.close().await?)
+    }
+
+    /// Fires timers and delivers news between contracts, until the future is dropped. Any number of nodes may.
+    pub async fn run_jobs(&self) {
+        tokio::join!(self.run_timers(), self.run_deliveries());
     }
 
     /// Fails if the database does not answer.

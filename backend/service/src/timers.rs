@@ -20,7 +20,7 @@ type Due = (i64, String);
 
 impl Service {
     /// Fires timers as they fall due, until the future is dropped.
-    pub async fn run_timers(&self) {
+    pub(crate) async fn run_timers(&self) {
         let mut poll = tokio::time::interval(POLL_INTERVAL);
         poll.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {

@@ -1,7 +1,6 @@
 use serde_json::{Value, json};
 
-const PAYLOAD: &str =
-    "contract { id version status } receipt { version hash } userErrors { code message field line column help }";
+const PAYLOAD: &str = "contract { id version status } receipt { version hash } amendment { number status waitingFor } userErrors { code message field line column help }";
 
 #[derive(Clone)]
 pub struct Client {
@@ -37,8 +36,13 @@ impl Client {
 
     /// The payload of a mutation, refused or not.
     pub fn mutate(&self, name: &str, input: Value) -> Value {
+        self.mutate_for(name, input, PAYLOAD)
+    }
+
+    /// These fields of a mutation's payload.
+    pub fn mutate_for(&self, name: &str, input: Value, fields: &str) -> Value {
         let input_type = format!("{}{}Input", name[..1].to_uppercase(), &name[1..]);
-        let document = format!("mutation($input: {input_type}!) {{ {name}(input: $input) {{ {PAYLOAD} }} }}");
+        let document = format!("mutation($input: {input_type}!) {{ {name}(input: $input) {{ {fields} }} }}");
         self.query(&document, &json!({ "input": input }))[name].take()
     }
 
@@ -73,8 +77,13 @@ impl Handle {
 
     /// The payload of a command on an activity, refused or not. `input` has its other fields.
     pub fn attempt(&self, mutation: &str, activity: &str, mut input: Value) -> Value {
-        input["contract"] = json!(self.id);
         input["activity"] = json!(activity);
+        self.send(mutation, input)
+    }
+
+    /// The payload of a command on the contract, refused or not.
+    pub fn send(&self, mutation: &str, mut input: Value) -> Value {
+        input["contract"] = json!(self.id);
         self.client.mutate(mutation, input)
     }
 

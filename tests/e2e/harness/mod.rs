@@ -17,3 +17,11 @@ pub const HOUSE: &str = include_str!("house.yaml");
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
+
+/// Waits for something that a server does by itself, and says whether it happened.
+pub fn eventually(happened: impl Fn() -> bool) -> bool {
+    (0..600).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        happened()
+    })
+}

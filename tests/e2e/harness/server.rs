@@ -57,6 +57,11 @@ impl Server {
     pub fn wait_until(&self, time: Time) {
         *self.now.lock().unwrap() = time;
         self.runtime.block_on(self.service.fire_due_timers()).unwrap();
+        self.deliver_news();
+    }
+
+    pub fn deliver_news(&self) {
+        self.runtime.block_on(self.service.deliver_news()).unwrap();
     }
 }
 

@@ -1,4 +1,4 @@
-//! `pacta serve`: the HTTP server and the timers, until a signal asks them to stop.
+//! `pacta serve`: the HTTP server and the jobs, until a signal asks them to stop.
 
 use std::net::SocketAddr;
 use std::process::ExitCode;
@@ -43,7 +43,7 @@ pub async fn serve(
     announce(listener.local_addr()?)?;
     tokio::select! {
         served = http::serve(listener, service.clone(), *rate_limit, stop) => served?,
-        () = service.run_timers() => {}
+        () = service.run_jobs() => {}
     }
     Ok(())
 }

@@ -6,8 +6,9 @@ use pacta_service::{ActivityView, Details, Page};
 use serde_json::Value;
 
 use super::attempt::Attempt;
-use super::enums::{ActivityStatus, Closure, Commitment, HandlerSide, IncidentKind, TreeKind};
+use super::enums::{ActivityStatus, Closure, Commitment, TreeKind};
 use super::fault;
+use super::incident::{Incident, Timer};
 use super::paging::{self, Connection, Node};
 use super::scalars::{Date, Money, id_of};
 use super::trees::{self, Tree, TreeComparison};
@@ -18,6 +19,11 @@ impl Activity {
     fn money(&self, amount: impl FnOnce(&Details) -> Option<rust_decimal::Decimal>) -> Option<Money> {
         let details = self.0.details()?;
         Some(Money::new(amount(&details)?, details.currency))
+    }
+
+    /// The activity that a `relativeTo` argument names, or this one without it.
+    fn reference(&self, relative_to: Option<ID>) -> Option<ActivityView> {
+        relative_to.map_or_else(|| Some(self.0.clone()), |id| self.0.contract().activity(&id))
     }
 }
 
@@ -94,6 +100,19 @@ impl Activity {
         self.0.start_predicate()
     }
 
+    /// A composite's `startPredicate`, or a basic activity's `next`, without the options that were left or have
+    /// become impossible. Null if nothing remains of it.
+    async fn adjusted_ce_predicate(&self) -> Option<String> {
+        self.0.adjusted_predicate()
+    }
+
+    /// The activities of its composition that have yet to succeed and may still run, in causal order. Null for a
+    /// basic activity, and if its insides are hidden from you.
+    #[graphql(complexity = "trees::weight(child_complexity)")]
+    async fn suffix(&self) -> Option<Vec<ID>> {
+        Some(self.0.suffix()?.iter().map(id_of).collect())
+    }
+
     /// Whether its latest report was complete.
     async fn complete(&self) -> Option<bool> {
         self.0.details().map(|details| details.complete)
@@ -133,9 +152,13 @@ impl Activity {
         Ok(Some(Connection::new(page, after.as_deref(), |attempt| Attempt::new(attempt, currency))))
     }
 
-    /// How firmly its client has accepted it.
-    async fn commitment(&self) -> Option<Commitment> {
-        self.0.details().map(|details| details.commitment.into())
+    /// How firmly its client has accepted it. Seen from an ancestor, the composites between count too.
+    /// Null if that is no ancestor, or you have no part in a composite between.
+    async fn commitment(
+        &self,
+        #[graphql(desc = "The ancestor. If left out, only its own commitment counts.")] relative_to: Option<ID>,
+    ) -> Option<Commitment> {
+        self.0.commitment_relative_to(&self.reference(relative_to)?).map(Into::into)
     }
 
     /// Whether it is closed, and how.
@@ -145,13 +168,42 @@ impl Activity {
 
     /// Its open incident, if it has one.
     async fn incident(&self) -> Option<Incident> {
-        let (incident, holder) = self.0.details()?.incident?;
-        Some(Incident {
-            kind: incident.kind.into(),
-            side: incident.side.into(),
-            holder: holder.to_string(),
-            opened_at: incident.opened_at,
-        })
+        self.0.incident().map(Incident::alone)
+    }
+
+    /// All its incidents, oldest first. The last may be open.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn incidents(
+        &self,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+    ) -> Result<Option<Connection<Incident>>> {
+        let (size, last) = (paging::page_size(first)?, paging::number(after.as_deref())?);
+        let Some(incidents) = self.0.incidents().await.map_err(fault)? else { return Ok(None) };
+        let page = Page::of((1_usize..).zip(incidents).skip(last), size);
+        Ok(Some(Connection::new(page, after.as_deref(), Incident::listed)))
+    }
+
+    /// When it is or was due. Null without `due`, or while that counts from a turn that has not come.
+    async fn deadline(&self) -> Option<Time> {
+        self.0.deadline()
+    }
+
+    /// Whether its deadline passed before its complete success.
+    async fn overdue(&self) -> Option<bool> {
+        self.0.details().map(|details| details.overdue)
+    }
+
+    /// Its timers that are yet to fire, earliest first.
+    async fn timers(&self) -> Option<Vec<Timer>> {
+        let mut timers: Vec<_> = self.0.details()?.timers.iter().map(Timer::from).collect();
+        timers.sort_by_key(|timer| timer.due_at);
+        Some(timers)
+    }
+
+    /// The ids of the contracts that may depend on it.
+    async fn released_to(&self) -> Option<Vec<ID>> {
+        Some(self.0.details()?.released_to.iter().map(id_of).collect())
     }
 
     /// Whether `chooseActivity` on it would settle an open choice.
@@ -165,8 +217,16 @@ impl Activity {
         &self,
         #[graphql(desc = "The ancestor. If left out, only its own compensation counts.")] relative_to: Option<ID>,
     ) -> Option<bool> {
-        let ancestor = relative_to.map_or_else(|| Some(self.0.clone()), |id| self.0.contract().activity(&id))?;
-        self.0.is_compensatable_relative_to(&ancestor)
+        self.0.is_compensatable_relative_to(&self.reference(relative_to)?)
+    }
+
+    /// Whether it, or a composite between it and an ancestor, can be executed again or replaced.
+    /// Null if that is no ancestor, or you have no part in a composite between.
+    async fn retriable(
+        &self,
+        #[graphql(desc = "The ancestor. If left out, only its own limits and handlers count.")] relative_to: Option<ID>,
+    ) -> Option<bool> {
+        self.0.is_retriable_relative_to(&self.reference(relative_to)?)
     }
 
     /// Its price. Null without one, or while the price waits for evidence.
@@ -224,19 +284,6 @@ impl Activity {
     async fn tree_comparison(&self) -> TreeComparison {
         self.0.compare_trees().into()
     }
-}
-
-/// A fault or a failure that somebody has to deal with.
-#[derive(SimpleObject)]
-pub struct Incident {
-    /// What went wrong.
-    kind: IncidentKind,
-    /// Whose handler steps are in use.
-    side: HandlerSide,
-    /// The role that has to act.
-    holder: String,
-    /// When it arose.
-    opened_at: Time,
 }
 
 /// An amount that falls due on one day.

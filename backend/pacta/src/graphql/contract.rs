@@ -7,8 +7,10 @@ use serde_json::{Map, Value};
 use tokio::sync::OnceCell;
 
 use super::activity::Activity;
+use super::amendment::{Amendment, AmendmentStatus, Definition};
 use super::enums::{ActivityStatus, ContractStatus, TreeKind};
 use super::events::Event;
+use super::incident::RefusedAction;
 use super::ledger::{LedgerEntry, Totals};
 use super::paging::{self, Connection, Node};
 use super::trees::{self, Tree, TreeComparison};
@@ -89,7 +91,7 @@ impl Contract {
         Ok(self.view(context).await?.timezone().name())
     }
 
-    /// Its parties, in the order of the file.
+    /// Its parties, in the order of the file. Empty while you are only asked to join.
     async fn parties(&self, context: &Context<'_>) -> Result<Vec<Party>> {
         let view = self.view(context).await?;
         let party = |party: &pacta_engine::definition::Party| Party {
@@ -106,12 +108,49 @@ impl Contract {
         Ok(self.view(context).await?.own_roles().iter().map(ToString::to_string).collect())
     }
 
-    /// The contract file. Null unless you are performer or client of every activity in it.
-    async fn definition(&self, context: &Context<'_>) -> Result<Option<&str>> {
-        Ok(self.view(context).await?.definition())
+    /// The contract file, without what is hidden from you. Null for a revision in which you were not a party.
+    async fn definition(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "Give the file that was in force at this revision.")] revision: Option<u32>,
+    ) -> Result<Option<String>> {
+        let view = self.view(context).await?;
+        match revision {
+            Some(revision) => view.definition_at(revision).await.map_err(fault),
+            None => view.definition().await.map_err(fault),
+        }
     }
 
-    /// The current terms, as an object. Without `definition`, you get those that your activities read.
+    /// Every version of the contract file, oldest first.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn definitions(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+    ) -> Result<Connection<Definition>> {
+        let (size, last) = (paging::page_size(first)?, paging::number(after.as_deref())?);
+        let files = self.view(context).await?.definitions().await.map_err(fault)?;
+        let page = Page::of(files.into_iter().filter(|file| file.revision > last), size);
+        Ok(Connection::new(page, after.as_deref(), Definition))
+    }
+
+    /// The amendments that need or needed your agreement, oldest first.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn amendments(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+        #[graphql(desc = "Only amendments in this status.")] status: Option<AmendmentStatus>,
+    ) -> Result<Connection<Amendment>> {
+        let (size, last) = (paging::page_size(first)?, paging::number(after.as_deref())?);
+        let all = self.view(context).await?.amendments().await.map_err(fault)?.into_iter();
+        let wanted = all.filter(|one| one.number() > last && status.is_none_or(|is| is == one.status.into()));
+        Ok(Connection::new(Page::of(wanted, size), after.as_deref(), Amendment))
+    }
+
+    /// The current terms, as an object. Unless you take part in every activity, you get those that yours read.
     async fn terms(&self, context: &Context<'_>) -> Result<Json<Map<String, Value>>> {
         Ok(Json(self.view(context).await?.terms()))
     }
@@ -177,10 +216,23 @@ impl Contract {
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
         #[graphql(desc = "Only entries of this activity.")] activity: Option<ID>,
     ) -> Result<Connection<LedgerEntry>> {
-        let filter =
-            EventFilter { activity: activity.map(|id| id.0), kind: None, after: paging::number(after.as_deref())? };
+        let filter = event_filter(activity, None, after.as_deref())?;
         let page = self.view(context).await?.ledger(&filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, after.as_deref(), LedgerEntry::from))
+    }
+
+    /// What rules, timers and other contracts asked of your activities in vain, oldest first.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn refused_actions(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+        #[graphql(desc = "Only those for this activity.")] activity: Option<ID>,
+    ) -> Result<Connection<RefusedAction>> {
+        let (filter, size) = (event_filter(activity, None, after.as_deref())?, paging::page_size(first)?);
+        let page = self.view(context).await?.refused_actions(&filter, size).await.map_err(fault)?;
+        Ok(Connection::new(page, after.as_deref(), RefusedAction::from))
     }
 
     /// The events that you may see, oldest first.
@@ -193,10 +245,14 @@ impl Contract {
         #[graphql(desc = "Only events of this activity.")] activity: Option<ID>,
         #[graphql(desc = "Only events of this kind.")] kind: Option<String>,
     ) -> Result<Connection<Event>> {
-        let filter = EventFilter { activity: activity.map(|id| id.0), kind, after: paging::number(after.as_deref())? };
+        let filter = event_filter(activity, kind, after.as_deref())?;
         let page = self.view(context).await?.events(&filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, after.as_deref(), Event::from))
     }
+}
+
+fn event_filter(activity: Option<ID>, kind: Option<String>, after: Option<&str>) -> Result<EventFilter> {
+    Ok(EventFilter { activity: activity.map(|id| id.0), kind, after: paging::number(after)? })
 }
 
 /// A party to a contract.

@@ -94,6 +94,18 @@ pub enum HandlerSide {
     Parent,
 }
 
+/// How an incident ended.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "pacta_engine::IncidentOutcome")]
+pub enum IncidentOutcome {
+    /// A step or a command dealt with it.
+    Resolved,
+    /// Its steps ran out, so it went to the ce-predicate or to the composite above.
+    Exhausted,
+    /// Its activity was closed or no longer wanted, or an amendment replaced its steps.
+    Dropped,
+}
+
 /// One of the three trees.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "pacta_engine::TreeKind")]

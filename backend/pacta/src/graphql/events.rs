@@ -113,7 +113,7 @@ impl From<pacta_engine::Cause> for Cause {
 }
 
 /// The key in the contract file that set a timer.
-fn timer_name(timer: TimerKind) -> String {
+pub fn timer_name(timer: TimerKind) -> String {
     match timer {
         TimerKind::Due => "due".to_owned(),
         TimerKind::Step => "step".to_owned(),

@@ -17,12 +17,36 @@ pub struct Envelope {
     idempotency_key: Option<String>,
     /// Refuses the command unless the contract is at this version. A contract yet to be created is at 0.
     expected_version: Option<u64>,
+    /// True to learn what the command would do, and store nothing. An amendment is shown as if all agreed to it.
+    dry_run: Option<bool>,
+}
+
+/// A request, and whether it is only to be tried.
+pub struct Submission {
+    pub request: Request,
+    pub dry_run: bool,
 }
 
 impl Envelope {
-    pub fn around(self, request: Request) -> Request {
+    pub fn around(self, request: Request) -> Submission {
         let request = request.acting_as(self.role.map(Into::into));
-        request.idempotency_key(self.idempotency_key).expected_version(self.expected_version)
+        let request = request.idempotency_key(self.idempotency_key).expected_version(self.expected_version);
+        Submission { request, dry_run: self.dry_run == Some(true) }
+    }
+}
+
+/// The fields of every command on a contract as a whole.
+#[derive(InputObject)]
+pub struct OnContract {
+    /// The contract's id.
+    contract: ID,
+    #[graphql(flatten)]
+    envelope: Envelope,
+}
+
+impl OnContract {
+    pub fn request(self, command: Command) -> Submission {
+        self.envelope.around(Request::on(&self.contract).then(command))
     }
 }
 
@@ -38,7 +62,7 @@ pub struct OnActivity {
 }
 
 impl OnActivity {
-    pub fn request(self, action: Action) -> Request {
+    pub fn request(self, action: Action) -> Submission {
         self.envelope.around(Request::on(&self.contract).then(Command::on(self.activity.0, action)))
     }
 }
@@ -74,10 +98,35 @@ pub struct CreateContractInput {
 /// The input of `signContract`.
 #[derive(InputObject)]
 pub struct SignContractInput {
-    /// The contract's id.
-    pub contract: ID,
     #[graphql(flatten)]
-    pub envelope: Envelope,
+    pub on: OnContract,
+}
+
+/// The input of `proposeAmendment`.
+#[derive(InputObject)]
+pub struct ProposeAmendmentInput {
+    #[graphql(flatten)]
+    pub on: OnContract,
+    /// The change, as YAML or JSON text with any of `terms`, `activities`, `add` and `parties`.
+    pub amendment: String,
+}
+
+/// The input of `agreeToAmendment`.
+#[derive(InputObject)]
+pub struct AgreeToAmendmentInput {
+    #[graphql(flatten)]
+    pub on: OnContract,
+    /// The amendment's number.
+    pub number: u32,
+}
+
+/// The input of `declineAmendment`.
+#[derive(InputObject)]
+pub struct DeclineAmendmentInput {
+    #[graphql(flatten)]
+    pub on: OnContract,
+    /// The amendment's number.
+    pub number: u32,
 }
 
 /// The input of `startActivity`.
@@ -232,4 +281,13 @@ pub struct ReleaseRetentionInput {
     pub on: OnActivity,
     /// How much, at most what is retained.
     pub amount: Decimal,
+}
+
+/// The input of `releaseResult`.
+#[derive(InputObject)]
+pub struct ReleaseResultInput {
+    #[graphql(flatten)]
+    pub on: OnActivity,
+    /// The id of the contract that may depend on the activity. You need have no part in it.
+    pub to: ID,
 }

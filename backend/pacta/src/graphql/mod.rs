@@ -3,10 +3,13 @@
 //! Doc comments on the types here are the descriptions in `schema/schema.graphql`.
 
 mod activity;
+mod amendment;
 mod attempt;
 mod contract;
+mod effects;
 mod enums;
 mod events;
+mod incident;
 mod inputs;
 mod ledger;
 pub mod limits;

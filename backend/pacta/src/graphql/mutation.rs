@@ -30,7 +30,23 @@ impl Mutation {
 
     /// Signs a proposed contract in all your roles, or in the one given. The operator signs for all by default.
     async fn sign_contract(&self, context: &Context<'_>, input: inputs::SignContractInput) -> Answer {
-        submit(context, input.envelope.around(Request::on(&input.contract).then(Command::Sign))).await
+        submit(context, input.on.request(Command::Sign)).await
+    }
+
+    /// Proposes a change to an active contract, and agrees to it. It takes effect once all whom it affects have
+    /// agreed. The operator agrees for all of them, unless it gives `as`.
+    async fn propose_amendment(&self, context: &Context<'_>, input: inputs::ProposeAmendmentInput) -> Answer {
+        submit(context, input.on.request(Command::ProposeAmendment { text: input.amendment })).await
+    }
+
+    /// Agrees to an open amendment. The last agreement puts it into effect, on the contract as it is by then.
+    async fn agree_to_amendment(&self, context: &Context<'_>, input: inputs::AgreeToAmendmentInput) -> Answer {
+        submit(context, input.on.request(Command::AgreeToAmendment { number: input.number })).await
+    }
+
+    /// Ends an open amendment without effect. Its proposer withdraws it this way.
+    async fn decline_amendment(&self, context: &Context<'_>, input: inputs::DeclineAmendmentInput) -> Answer {
+        submit(context, input.on.request(Command::DeclineAmendment { number: input.number })).await
     }
 
     /// The performer begins an attempt at a `READY` activity.
@@ -133,11 +149,18 @@ impl Mutation {
     async fn release_retention(&self, context: &Context<'_>, input: inputs::ReleaseRetentionInput) -> Answer {
         submit(context, input.on.request(Action::ReleaseRetention { amount: input.amount.0 })).await
     }
+
+    /// The performer or the client lets another contract depend on an activity, and hear of its points from now on.
+    async fn release_result(&self, context: &Context<'_>, input: inputs::ReleaseResultInput) -> Answer {
+        submit(context, input.on.request(Action::ReleaseResult { to: input.to.0.into() })).await
+    }
 }
 
-async fn submit(context: &Context<'_>, request: Request) -> Answer {
+async fn submit(context: &Context<'_>, inputs::Submission { request, dry_run }: inputs::Submission) -> Answer {
     let Caller { service, viewer } = Caller::of(context)?;
-    CommandPayload::of(service.submit(viewer, request).await)
+    let outcome =
+        if dry_run { service.dry_run(viewer, request).await } else { service.carry_out(viewer, request).await };
+    CommandPayload::of(outcome)
 }
 
 fn evidence_record(evidence: Option<Json<Value>>) -> Result<Record, String> {

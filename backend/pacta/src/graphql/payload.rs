@@ -1,30 +1,56 @@
 //! What every mutation returns.
 
-use async_graphql::{Enum, Result, SimpleObject};
+use async_graphql::{Enum, Object, Result, SimpleObject};
 use pacta_engine::{Diagnostic, Diagnostics, Refusal, RefusalCode};
-use pacta_service::{ContractView, Error};
+use pacta_service::{Change, Error};
 
+use super::amendment::Amendment;
 use super::contract::{Contract, Receipt};
+use super::effects::Effects;
 use super::fault;
 
-/// The result of a command. It was either carried out and is durable, or refused and changed nothing.
-#[derive(SimpleObject)]
 pub struct CommandPayload {
-    /// The contract as the command left it. Null if the command was refused.
-    contract: Option<Contract>,
-    /// The end of the journal after the command. Null if the command was refused.
-    receipt: Option<Receipt>,
-    /// Why the command was refused. Empty if it was carried out.
+    change: Option<Change>,
     user_errors: Vec<UserError>,
 }
 
+/// The result of a command. It was carried out and is durable, or it was refused or only tried and changed nothing.
+#[Object]
 impl CommandPayload {
-    pub fn of(outcome: Result<ContractView, Error>) -> Result<Self> {
+    /// The contract as the command left it, or would. Null if the command was refused, and for the dry run of an
+    /// amendment that would show you more of the contract than you see now.
+    async fn contract(&self) -> Option<Contract> {
+        self.change.as_ref()?.contract().cloned().map(Contract::loaded)
+    }
+
+    /// The end of the journal after the command. Null if the command was refused, and for a dry run.
+    async fn receipt(&self) -> Option<Receipt> {
+        self.change.as_ref()?.receipt().map(Receipt::from)
+    }
+
+    /// What the command did, or would do. Null if it was refused, and for the dry run of an amendment that reads
+    /// a term which is hidden from you.
+    async fn effects(&self) -> Result<Option<Effects>> {
+        let Some(change) = &self.change else { return Ok(None) };
+        Ok(change.effects().await.map_err(fault)?.map(Effects::from))
+    }
+
+    /// The amendment that the command proposed or answered. Null for other commands.
+    async fn amendment(&self) -> Result<Option<Amendment>> {
+        let Some(change) = &self.change else { return Ok(None) };
+        Ok(change.amendment().await.map_err(fault)?.map(Amendment))
+    }
+
+    /// Why the command was refused. Empty if it was not.
+    async fn user_errors(&self) -> &[UserError] {
+        &self.user_errors
+    }
+}
+
+impl CommandPayload {
+    pub fn of(outcome: Result<Change, Error>) -> Result<Self> {
         let error = match outcome {
-            Ok(view) => {
-                let receipt = Some(view.receipt().into());
-                return Ok(Self { contract: Some(Contract::loaded(view)), receipt, user_errors: Vec::new() });
-            }
+            Ok(change) => return Ok(Self { change: Some(change), user_errors: Vec::new() }),
             Err(error) => error,
         };
         let refusal = match error {
@@ -37,7 +63,7 @@ impl CommandPayload {
     }
 
     pub fn refused(errors: impl IntoIterator<Item = UserError>) -> Self {
-        Self { contract: None, receipt: None, user_errors: errors.into_iter().collect() }
+        Self { change: None, user_errors: errors.into_iter().collect() }
     }
 }
 
@@ -125,6 +151,8 @@ pub enum ErrorCode {
     InvalidInput,
     /// The contract's rules would set each other off without end.
     RuleLoop,
+    /// The release would make a contract depend on itself, directly or through others.
+    DependencyCycle,
     /// The contract is not at `expectedVersion`.
     VersionConflict,
     /// The idempotency key was used before, with another input.
@@ -151,6 +179,7 @@ impl From<RefusalCode> for ErrorCode {
             RefusalCode::InvalidAmendment => Self::InvalidAmendment,
             RefusalCode::InvalidInput => Self::InvalidInput,
             RefusalCode::RuleLoop => Self::RuleLoop,
+            RefusalCode::DependencyCycle => Self::DependencyCycle,
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use async_graphql::{Context, ID, Object, Result, SimpleObject};
 use pacta_engine::Time;
-use pacta_service::{ContractFilter, Moment};
+use pacta_service::{ContractFilter, Moment, TaskCursor};
 
 use super::contract::Contract;
 use super::enums::ContractStatus;
+use super::incident::Incident;
 use super::paging::{self, Connection};
 use super::{Caller, coded, fault};
 
@@ -40,7 +41,7 @@ impl Query {
         Ok(service.contract_at(viewer, &id, moment).await.map_err(fault)?.map(Contract::loaded))
     }
 
-    /// The contracts that you have a part in, oldest first.
+    /// The contracts that you are a party to or are asked to join, oldest first.
     #[graphql(complexity = "paging::weight(first, child_complexity)")]
     async fn contracts(
         &self,
@@ -53,6 +54,20 @@ impl Query {
         let filter = ContractFilter { status: status.map(Into::into), after };
         let page = service.contracts(viewer, &filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, filter.after.as_deref(), Contract::listed))
+    }
+
+    /// The open incidents that you hold, in all your contracts, oldest first. The operator gets everyone's.
+    #[graphql(complexity = "paging::weight(first, child_complexity)")]
+    async fn incidents(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
+    ) -> Result<Connection<Incident>> {
+        let Caller { service, viewer } = Caller::of(context)?;
+        let last = paging::position(after.as_deref(), TaskCursor::parse)?;
+        let page = service.incidents(viewer, last, paging::page_size(first)?).await.map_err(fault)?;
+        Ok(Connection::new(page, after.as_deref(), Incident::listed))
     }
 }
 

@@ -1,7 +1,10 @@
 //! One activity, as one viewer may see it.
 
-use pacta_engine::definition::{FlowId, Form};
-use pacta_engine::{ActivityId, Closure, Commitment, Currency, Incident, Instalment, Name, Record, Status, Time};
+use pacta_engine::definition::{Deadline, FlowId, Form};
+use pacta_engine::{
+    ActivityId, Closure, Commitment, Contract, Currency, Instalment, Milestone, Name, Record, Status, Time, TimerKind,
+    calendar,
+};
 use rust_decimal::Decimal;
 
 use super::{ContractView, Sight};
@@ -24,8 +27,11 @@ pub struct Details<'a> {
     pub attempts: u32,
     pub complete: bool,
     pub evidence: &'a Record,
-    /// With the party that holds it.
-    pub incident: Option<(Incident, &'a Name)>,
+    /// Those that are yet to fire, in no order.
+    pub timers: &'a [(TimerKind, Time)],
+    pub overdue: bool,
+    /// The contracts that may depend on it.
+    pub released_to: &'a [Name],
     /// Whether a `choose` command on it would settle an open choice.
     pub choosable: bool,
     pub started_at: Option<Time>,
@@ -82,7 +88,9 @@ impl ActivityView {
             attempts: run.attempts,
             complete: run.complete,
             evidence: &run.evidence,
-            incident: run.incident.zip(contract.incident_holder(self.id)),
+            timers: &run.timers,
+            overdue: run.reached.contains(Milestone::Overdue),
+            released_to: &run.released_to,
             choosable: contract.is_open_choice(self.id),
             started_at: run.started_at,
             ended_at: run.ended_at,
@@ -116,28 +124,78 @@ impl ActivityView {
 
     /// A composite's `start`, without hidden activities.
     pub fn start_predicate(&self) -> Option<String> {
-        self.predicate_text(self.sight().definition[self.id].start.filter(|_| self.sight().insides(self.id))?)
+        self.predicate_text(self.visible_start()?)
     }
 
-    /// `None` unless `ancestor` is this activity or lies around it. The answer tells of the compensations of
-    /// the composites between, so the viewer must have a part in those too.
+    /// What is left to do in a composite, as far as the viewer sees it.
+    pub fn suffix(&self) -> Option<Vec<Name>> {
+        let sight = self.sight();
+        self.visible_start()?;
+        let suffix = self.contract.stored.contract.suffix(self.id).into_iter().filter(|&id| sight.outline(id));
+        Some(suffix.map(|id| sight.definition[id].name.clone()).collect())
+    }
+
+    /// A composite's `start`, or a basic activity's `next`, without the options that are out of play.
+    pub fn adjusted_predicate(&self) -> Option<String> {
+        let activity = &self.sight().definition[self.id];
+        let top = if activity.is_composite() { self.visible_start() } else { activity.next };
+        let top = top.filter(|_| self.sight().details(self.id))?;
+        self.contract.stored.contract.adjusted_predicate(top, &|flow| self.shows(flow))
+    }
+
+    /// When it is or was due. `None` while that counts from a turn that has not come.
+    pub fn deadline(&self) -> Option<Time> {
+        let (definition, run) = (self.sight().definition, self.contract.stored.contract.run(self.id));
+        match definition[self.id].due.filter(|_| self.sight().details(self.id))? {
+            Deadline::AfterReady(period) => Some(period.after(run.ready_at?, definition.timezone)),
+            Deadline::EndOf(day) => Some(calendar::end_of_day(day, definition.timezone)),
+            Deadline::At(time) => Some(time),
+        }
+    }
+
     pub fn is_compensatable_relative_to(&self, ancestor: &Self) -> Option<bool> {
+        self.judge_relative_to(ancestor, Contract::is_compensatable_relative_to)
+    }
+
+    pub fn is_retriable_relative_to(&self, ancestor: &Self) -> Option<bool> {
+        self.judge_relative_to(ancestor, Contract::is_retriable_relative_to)
+    }
+
+    pub fn commitment_relative_to(&self, ancestor: &Self) -> Option<Commitment> {
+        self.judge_relative_to(ancestor, Contract::commitment_relative_to)
+    }
+
+    /// `None` unless `ancestor` is this activity or lies around it. The answer tells of the composites between,
+    /// so the viewer must have a part in those too.
+    fn judge_relative_to<T>(
+        &self,
+        ancestor: &Self,
+        judge: fn(&Contract, ActivityId, ActivityId, Time) -> T,
+    ) -> Option<T> {
         let sight = self.sight();
         let mut between = sight.definition.ancestors(self.id).take_while(|&id| id > ancestor.id);
         let known = sight.definition.is_inside(self.id, ancestor.id) || self.id == ancestor.id;
-        (known && sight.details(self.id) && between.all(|id| sight.details(id))).then(|| {
-            let contract = &self.contract.stored.contract;
-            contract.is_compensatable_relative_to(self.id, ancestor.id, self.contract.as_of)
-        })
+        // Nothing lies between an activity and itself, just as between it and its parent.
+        let outer = sight.definition[self.id].parent.map_or(ancestor.id, |parent| parent.min(ancestor.id));
+        (known && sight.details(self.id) && between.all(|id| sight.details(id)))
+            .then(|| judge(&self.contract.stored.contract, self.id, outer, self.contract.as_of))
+    }
+
+    fn visible_start(&self) -> Option<FlowId> {
+        let sight = self.sight();
+        sight.definition[self.id].start.filter(|_| sight.details(self.id) && sight.insides(self.id))
     }
 
     fn predicate_text(&self, top: FlowId) -> Option<String> {
         let sight = self.sight();
-        let shown = |flow: FlowId| match sight.definition[flow].form {
-            Form::Activity(id) => sight.outline(id),
+        sight.details(self.id).then(|| sight.definition.flow_text_with(top, &|flow| self.shows(flow)))?
+    }
+
+    fn shows(&self, flow: FlowId) -> bool {
+        match self.sight().definition[flow].form {
+            Form::Activity(id) => self.sight().outline(id),
             _ => true,
-        };
-        sight.details(self.id).then(|| sight.definition.flow_text_with(top, &shown))?
+        }
     }
 
     fn sight(&self) -> Sight<'_> {

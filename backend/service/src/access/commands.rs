@@ -1,6 +1,6 @@
 //! Who a viewer may act as. Whether that party is entitled to a command is for the engine to say.
 
-use pacta_engine::{Action, ActivityId, Actor, Command, Definition, Name, RefusalCode};
+use pacta_engine::{Action, ActivityId, Actor, Command, Definition, Name, Proposal, RefusalCode};
 
 use super::reach::plays;
 use super::{Sight, Viewer};
@@ -41,12 +41,20 @@ impl Viewer {
     }
 }
 
-impl Sight<'_> {
+impl<'a> Sight<'a> {
     pub(crate) fn actor_for(self, command: &Command, role: Option<&Name>) -> Result<Actor, Error> {
         if self.viewer.org().is_some() {
             self.screen(command)?;
         }
+        let answered = match command {
+            Command::AgreeToAmendment { number } | Command::DeclineAmendment { number } => {
+                Some(self.require_open_amendment(*number)?)
+            }
+            _ => None,
+        };
+        let joins = |role| answered.is_some_and(|open| open.needs.contains(role) && self.answers_for(role, open));
         match role {
+            Some(role) if joins(role) => Ok(Actor::Role(role.clone())),
             Some(role) => self.viewer.checked_role(self.definition, role).map(Actor::Role),
             None => Ok(self.viewer.org().map_or(Actor::Entitled, |org| Actor::Org(org.clone()))),
         }
@@ -69,6 +77,13 @@ impl Sight<'_> {
             Command::Tick | Command::Observe { .. } => self.viewer.require_operator("contract", "send this command"),
             _ => Ok(()),
         }
+    }
+
+    /// The same words whether the amendment is missing or between others.
+    fn require_open_amendment(self, number: u32) -> Result<&'a Proposal, Error> {
+        let open = self.stored.contract.proposals().find(|open| open.number == number && self.amendment(open));
+        let message = "no amendment with this number is open to you: check it against the contract's amendments";
+        open.ok_or_else(|| Error::refusal(RefusalCode::NotFound, "number", message))
     }
 
     fn require_visible(self, field: &str, name: &str) -> Result<ActivityId, Error> {

@@ -10,16 +10,19 @@ use rust_decimal::Decimal;
 
 use super::{ActivityView, Sight, Viewer};
 use crate::load::Stored;
+use crate::store::events;
 use crate::{ContractSummary, Error, Receipt, Service};
 
 /// It never changes, so all that is read from one view fits together. Cheap to clone.
 #[derive(Clone)]
 pub struct ContractView {
     pub(super) service: Service,
-    viewer: Viewer,
+    pub(super) viewer: Viewer,
     pub(super) stored: Arc<Stored>,
     /// The time by which limits such as `compensation.within` are judged.
     pub(super) as_of: Time,
+    /// The last events, if they are those of a dry run.
+    pub(super) unsaved: Arc<[events::Model]>,
 }
 
 /// Sums over activities, in one currency.
@@ -36,6 +39,15 @@ impl Totals {
         Self { enabled: account.enabled, retained: account.retained, paid: account.paid, balance: account.balance() }
     }
 
+    pub(super) fn change(from: &Account, to: &Account) -> Self {
+        Self {
+            enabled: to.enabled - from.enabled,
+            retained: to.retained - from.retained,
+            paid: to.paid - from.paid,
+            balance: to.balance() - from.balance(),
+        }
+    }
+
     pub fn add(&mut self, other: Self) -> Result<(), Error> {
         let sum = |a: Decimal, b| a.checked_add(b).ok_or_else(|| Error::internal("a total is too large to hold"));
         *self = Self {
@@ -50,7 +62,8 @@ impl Totals {
 
 impl ContractView {
     pub(crate) fn new(service: &Service, viewer: &Viewer, stored: Arc<Stored>) -> Self {
-        Self { service: service.clone(), viewer: viewer.clone(), as_of: stored.contract.now(), stored }
+        let (as_of, unsaved) = (stored.contract.now(), Arc::default());
+        Self { service: service.clone(), viewer: viewer.clone(), stored, as_of, unsaved }
     }
 
     /// The same version at a later time.
@@ -101,8 +114,9 @@ impl ContractView {
         self.sight().definition.timezone
     }
 
+    /// Empty for an organisation that is yet to join.
     pub fn parties(&self) -> &[Party] {
-        &self.sight().definition.parties
+        if self.sight().is_party() { &self.sight().definition.parties } else { &[] }
     }
 
     pub fn has_signed(&self, role: &Name) -> bool {
@@ -112,11 +126,6 @@ impl ContractView {
     /// The roles that the viewer may act as.
     pub fn own_roles(&self) -> Vec<Name> {
         self.viewer.roles_in(self.sight().definition)
-    }
-
-    /// The contract file, unless it holds an activity between others.
-    pub fn definition(&self) -> Option<&str> {
-        self.sight().whole_definition().then_some(&self.sight().definition.source)
     }
 
     pub fn terms(&self) -> serde_json::Map<String, serde_json::Value> {

@@ -2,13 +2,14 @@
 
 use pacta_engine::history::{self, Attempt};
 use pacta_engine::{Audience, Cause, Event, Fact, Movement, Name, Time};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 use serde_json::{Value, json};
 
-use super::{ActivityView, ContractView};
+use super::amendments::amendment_number;
+use super::rows::Selection;
+use super::{ActivityView, AmendmentView, ContractView};
 use crate::journal::{Author, Entry, Hash};
 use crate::service::is_storable;
-use crate::store::events::{self, Column};
+use crate::store::events;
 use crate::{Error, Page};
 
 const MAX_ROWS_PER_READ: usize = 1024;
@@ -50,7 +51,9 @@ pub struct LedgerEntry {
 impl ContractView {
     /// Up to `limit` visible events, oldest first.
     pub async fn events(&self, filter: &EventFilter, limit: usize) -> Result<Page<EventView>, Error> {
-        self.scan(filter, limit, |row, entry| self.event_view(row, entry)).await
+        let amendments: Vec<_> = self.amendments().await?.iter().map(AmendmentView::number).collect();
+        let known = |fact: &Fact| amendment_number(fact).is_none_or(|number| amendments.contains(&number));
+        self.scan(filter, limit, |row, entry| known(&entry.event.fact).then(|| self.event_view(row, entry))?).await
     }
 
     /// Up to `limit` entries in which the viewer is payer or payee, oldest first. The filter's kind is ignored.
@@ -66,7 +69,7 @@ impl ContractView {
     }
 
     /// Reads on until the page is full, since any number of rows in between may be hidden.
-    async fn scan<T>(
+    pub(super) async fn scan<T>(
         &self,
         filter: &EventFilter,
         limit: usize,
@@ -74,11 +77,12 @@ impl ContractView {
     ) -> Result<Page<T>, Error> {
         let last = self.receipt().version;
         let hidden = filter.activity.as_ref().is_some_and(|name| self.sight().find(name).is_none());
-        let mut done = hidden || !filter.kind.as_deref().is_none_or(is_storable);
+        let mut done = hidden || !self.sight().is_party() || !filter.kind.as_deref().is_none_or(is_storable);
         let (mut picked, mut after, mut wanted) = (Vec::new(), filter.after.min(last), limit.saturating_add(1));
         while !done && picked.len() <= limit {
             wanted = wanted.min(MAX_ROWS_PER_READ);
-            let rows = self.rows(filter, after, wanted).await?;
+            let (activity, kind) = (filter.activity.as_deref(), filter.kind.as_deref());
+            let rows = self.rows(Selection { activity, kinds: kind.as_slice(), after, limit: Some(wanted) }).await?;
             for row in &rows {
                 picked.extend(pick(row, self.stored.read(row)?));
                 after = row.version.cast_unsigned();
@@ -89,18 +93,7 @@ impl ContractView {
         Ok(Page::of(picked, limit))
     }
 
-    async fn rows(&self, filter: &EventFilter, after: u64, limit: usize) -> Result<Vec<events::Model>, Error> {
-        let rows = events::Entity::find()
-            .filter(Column::Contract.eq(self.id()))
-            .filter(Column::Version.between((after + 1).cast_signed(), self.receipt().version.cast_signed()))
-            .apply_if(filter.activity.as_ref(), |query, activity| query.filter(Column::Activity.eq(activity)))
-            .apply_if(filter.kind.as_ref(), |query, kind| query.filter(Column::Kind.eq(kind)))
-            .order_by_asc(Column::Version)
-            .limit(limit as u64);
-        Ok(rows.all(&self.service.shared.store.reader).await?)
-    }
-
-    fn visible(&self, event: Event) -> Option<Event> {
+    pub(super) fn visible(&self, event: Event) -> Option<Event> {
         let id = self.sight().definition.find(&event.activity)?;
         self.sight().fact(id, &event.fact).then_some(event)
     }
@@ -110,12 +103,16 @@ impl ContractView {
         let sight = self.sight();
         let id = sight.definition.find(&activity)?;
         let kind = fact.kind();
-        let told_why = sight.details(id) || fact.audience() == Audience::Parties;
+        let told_why = sight.details(id) || fact.audience() == Audience::Parties || amendment_number(&fact).is_some();
         let data = match fact {
             Fact::Created { .. } if !sight.fact(id, &fact) => json!({}),
             Fact::TermsSet { terms } => {
                 json!({ "terms": Some(self.visible_terms(&terms)).filter(|terms| !terms.is_empty())? })
             }
+            // `events` has chosen among these. Their texts are left to the views that can redact them.
+            Fact::AmendmentProposed { number, needs, .. } => json!({ "number": number, "needs": needs }),
+            Fact::Amended { number, .. } => json!({ "number": number }),
+            Fact::AmendmentAgreed { .. } | Fact::AmendmentDeclined { .. } => fields_of(&fact, kind),
             _ if !sight.fact(id, &fact) => return None,
             Fact::Reported { evidence, complete } => {
                 json!({ "evidence": evidence.to_serde(), "complete": complete })

@@ -1,17 +1,29 @@
 //! Who may see and do what. Contract data leaves the service only through the views of this module.
 
 mod activity;
+mod amending;
+mod amendments;
+mod change;
 mod commands;
 mod contract;
+mod definitions;
+mod effects;
 mod events;
+mod incidents;
 mod reach;
+mod rows;
 mod sight;
 mod trees;
 
 pub use activity::{ActivityView, Details};
+pub use amendments::{AmendmentStatus, AmendmentView};
+pub use change::Change;
 pub use contract::{ContractView, Totals};
+pub use definitions::DefinitionView;
+pub use effects::{Effects, MoneyChange, StatusChange};
 pub use events::{EventFilter, EventView, LedgerEntry};
-use pacta_engine::{Contract, Name, RefusalCode};
+pub use incidents::{IncidentView, RefusedAction, TriedStep};
+use pacta_engine::{Contract, Definition, Name, RefusalCode};
 pub(crate) use reach::Sights;
 pub(crate) use sight::Sight;
 pub use trees::{ComparisonView, NodeView};
@@ -43,8 +55,14 @@ impl Viewer {
         }
     }
 
+    /// As a party, or as an organisation that an open amendment would bring in.
     pub(crate) fn has_part_in(&self, contract: &Contract) -> bool {
-        self.org().is_none_or(|org| contract.definition().parties.iter().any(|party| party.org == *org))
+        let mut joining = contract.proposals().flat_map(|proposal| &proposal.joining);
+        self.is_party_to(contract.definition()) || joining.any(|(_, org)| self.org() == Some(org))
+    }
+
+    fn is_party_to(&self, definition: &Definition) -> bool {
+        self.org().is_none_or(|org| definition.parties.iter().any(|party| party.org == *org))
     }
 
     pub(crate) fn author(&self) -> Author {

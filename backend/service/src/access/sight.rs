@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pacta_engine::definition::Slot;
-use pacta_engine::{ActivityId, Audience, Definition, Fact, Refusal};
+use pacta_engine::{ActivityId, Audience, Definition, Disclosure, Fact, Name, Proposal, Refusal};
 
 use super::Viewer;
 use super::reach::{Reach, plays};
@@ -13,12 +13,61 @@ use crate::load::Stored;
 pub(crate) struct Sight<'a> {
     pub(super) viewer: &'a Viewer,
     pub(super) definition: &'a Definition,
-    stored: &'a Stored,
+    pub(super) stored: &'a Stored,
 }
 
 impl<'a> Sight<'a> {
     pub(crate) fn new(viewer: &'a Viewer, stored: &'a Stored) -> Self {
         Self { viewer, definition: stored.contract.definition(), stored }
+    }
+
+    /// False for an organisation that is only asked to join.
+    pub(super) fn is_party(self) -> bool {
+        self.viewer.is_party_to(self.definition)
+    }
+
+    /// An amendment is between those whose agreement it needs.
+    pub(super) fn amendment(self, proposal: &Proposal) -> bool {
+        proposal.needs.iter().any(|role| self.answers_for(role, proposal))
+    }
+
+    /// Whether the viewer has this role, or would have it by this amendment.
+    pub(super) fn answers_for(self, role: &Name, proposal: &Proposal) -> bool {
+        match proposal.joining.iter().find(|(joins, _)| joins == role) {
+            Some((_, joining)) => self.viewer.org().is_none_or(|org| org == joining),
+            None => self.is(role),
+        }
+    }
+
+    /// The contract file, less what is hidden.
+    pub(super) fn file(self) -> Option<String> {
+        if self.whole_definition() {
+            return Some(self.definition.source.clone());
+        }
+        let sees = |id| match (self.details(id), self.outline(id)) {
+            (true, _) => Disclosure::Details,
+            (_, true) => Disclosure::Outline,
+            _ => Disclosure::Hidden,
+        };
+        self.is_party().then(|| self.definition.redacted(&sees, &|term| self.term(term)))
+    }
+
+    /// Whether it shows anything of an earlier version of the contract that the sight of that version hides.
+    pub(super) fn shows_more_than(self, old: Sight) -> bool {
+        let opens = |before: ActivityId| {
+            self.definition.find(&old.definition[before].name).is_some_and(|id| {
+                self.outline(id) && !old.outline(before)
+                    || self.details(id) && !old.details(before)
+                    || self.cost(id) && !old.cost(before)
+            })
+        };
+        !old.is_party() || self.shows_more_terms_than(old) || old.definition.ids().any(opens)
+    }
+
+    pub(super) fn shows_more_terms_than(self, old: Sight) -> bool {
+        let kept = old.stored.contract.terms().iter();
+        let mut kept = kept.filter(|(term, value)| self.stored.contract.terms().get(term) == Some(value));
+        kept.any(|(term, _)| self.term(term) && !old.term(term))
     }
 
     /// Cost is the performer's own business.
@@ -54,7 +103,7 @@ impl<'a> Sight<'a> {
         false
     }
 
-    /// The contract file holds every price, so it is only for those who take part in every activity.
+    /// The contract file holds every price, so all of it is only for those who take part in every activity.
     pub(super) fn whole_definition(self) -> bool {
         self.reach().is_none_or(|reach| reach.whole)
     }
@@ -88,14 +137,14 @@ impl<'a> Sight<'a> {
 
     /// Takes the names of hidden activities out of a refusal.
     pub(crate) fn reword(self, refusal: Refusal) -> Refusal {
-        let hidden = |name: &str| self.definition.find(name).is_some_and(|id| !self.outline(id));
         // `mentions` holds the last activity of a chain of reasons, and the message may name those before it.
-        let words = refusal.message.split(|c: char| !c.is_alphanumeric() && !matches!(c, '-' | '_' | '.'));
-        if !refusal.mentions.as_deref().is_some_and(|last| words.chain([last]).any(hidden)) {
-            return refusal;
-        }
-        let message = "an activity between other parties stands in the way: ask the other side of this one".to_owned();
-        Refusal { message, mentions: None, ..refusal }
+        let words = refusal.message.split(|c| !is_in_name(c));
+        let secret = refusal.mentions.as_deref().is_some_and(|last| words.chain([last]).any(|id| self.is_hidden(id)));
+        if secret { stands_in_the_way(refusal) } else { refusal }
+    }
+
+    pub(super) fn is_hidden(self, name: &str) -> bool {
+        self.definition.find(name).is_some_and(|id| !self.outline(id))
     }
 
     fn is(self, role: &str) -> bool {
@@ -106,4 +155,13 @@ impl<'a> Sight<'a> {
     fn reach(self) -> Option<Arc<Reach>> {
         self.viewer.org().map(|org| self.stored.sights.of(self.definition, org))
     }
+}
+
+pub(super) fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '-' | '_' | '.')
+}
+
+pub(super) fn stands_in_the_way(refusal: Refusal) -> Refusal {
+    let message = "an activity between other parties stands in the way: ask the other side of this one".to_owned();
+    Refusal { message, mentions: None, ..refusal }
 }

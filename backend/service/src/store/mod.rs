@@ -8,10 +8,11 @@ use pacta_migrations::{Migrator, MigratorTrait};
 use sea_orm::sea_query::OnConflict;
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, EntityTrait,
-    IntoActiveModel, ModelTrait, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    ColumnTrait, Condition, ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction,
+    DbBackend, DbErr, EntityTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, RuntimeErr,
+    SqliteTransactionMode, TransactionOptions, TransactionTrait,
 };
-pub(crate) use tables::{contracts, events, idempotency, participants, snapshots, tokens};
+pub(crate) use tables::{contracts, dependencies, events, idempotency, outbox, participants, snapshots, tasks, tokens};
 
 use crate::Error;
 
@@ -20,6 +21,8 @@ const READ_CONNECTIONS: u32 = 4;
 const PATIENCE: Duration = Duration::from_secs(30);
 /// Keeps a statement well under the number of parameters that either database takes.
 const ROWS_PER_INSERT: usize = 512;
+/// SQLite also bounds the depth of a condition.
+const ROWS_PER_DELETE: usize = 128;
 
 pub(crate) struct Store {
     /// Reads have connections of their own, so they never wait for a commit.
@@ -109,11 +112,31 @@ fn root_cause(error: &DbErr) -> String {
 /// One locked transaction, so that processes which start together migrate one after the other.
 async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
     let transaction = begin_write(db).await?;
-    if db.get_database_backend() == DbBackend::Postgres {
-        transaction.execute_unprepared("SELECT pg_advisory_xact_lock(hashtext('pacta migrations'))").await?;
-    }
+    take_turns(&transaction, "pacta migrations").await?;
     Migrator::up(&transaction, None).await?;
     transaction.commit().await
+}
+
+/// Waits until no other transaction has this named lock, and holds it to the end. SQLite has one writer anyway.
+pub(crate) async fn take_turns(db: &DatabaseTransaction, lock: &'static str) -> Result<(), DbErr> {
+    if db.get_database_backend() == DbBackend::Postgres {
+        db.execute_unprepared(&format!("SELECT pg_advisory_xact_lock(hashtext('{lock}'))")).await?;
+    }
+    Ok(())
+}
+
+/// Deletes the rows that have these rows' primary keys.
+pub(crate) async fn delete<Row: ModelTrait>(db: &DatabaseTransaction, mut rows: Vec<Row>) -> Result<(), DbErr> {
+    let has_key_of = |row: Row| {
+        let columns = <Row::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+        columns.map(|column| column.eq(row.get(column))).fold(Condition::all(), Condition::add)
+    };
+    while !rows.is_empty() {
+        let last = rows.drain(rows.len().saturating_sub(ROWS_PER_DELETE)..);
+        let any = last.map(has_key_of).fold(Condition::any(), Condition::add);
+        Row::Entity::delete_many().filter(any).exec(db).await?;
+    }
+    Ok(())
 }
 
 /// Inserts rows with as few statements as the databases allow.

@@ -30,6 +30,9 @@ pub(crate) mod events {
 
     /// The `kind` of the events that make up the ledger.
     pub const MONEY: &str = "money";
+    pub const AMENDED: &str = "amended";
+    /// The kinds of the events in an amendment's life.
+    pub const AMENDING: [&str; 4] = ["amendment_proposed", "amendment_agreed", "amendment_declined", AMENDED];
 
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "events")]
@@ -76,11 +79,11 @@ pub(crate) mod snapshots {
     impl ActiveModelBehavior for ActiveModel {}
 }
 
-/// Which contracts an organisation has a part in.
+/// Which contracts an organisation has a part in, or is asked to join.
 pub(crate) mod participants {
     use sea_orm::entity::prelude::*;
 
-    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, DeriveEntityModel)]
     #[sea_orm(table_name = "participants")]
     pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
@@ -111,6 +114,7 @@ pub(crate) mod idempotency {
         pub input: Vec<u8>,
         pub contract: String,
         pub version: i64,
+        pub version_before: i64,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
@@ -133,6 +137,80 @@ pub(crate) mod tokens {
         pub org: Option<String>,
         pub created_at: i64,
         pub revoked_at: Option<i64>,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// What waits for an organisation now. It follows from the state of each contract.
+pub(crate) mod tasks {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, DeriveEntityModel)]
+    #[sea_orm(table_name = "tasks")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub contract: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub activity: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub kind: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub org: String,
+        pub since: i64,
+        /// The time limit, if there is one.
+        pub due: Option<i64>,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// Which contract has released a result to which. They form no cycle.
+pub(crate) mod dependencies {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "dependencies")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub source: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub target: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// News of released results that their targets are yet to get.
+pub(crate) mod outbox {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "outbox")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub source: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub target: String,
+        /// The source's version after the decision that made the news.
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub version: i64,
+        /// Its place among the news of that decision.
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub position: i32,
+        /// The command for the target, as JSON.
+        pub command: Vec<u8>,
+        /// Set to a later time after a failed delivery.
+        pub not_before: i64,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -3,26 +3,32 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pacta_engine::{Action, Command, history};
 use sea_orm::{ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::draft::Draft;
+use super::lookups::Lookups;
 use super::projections::Rows;
 use super::request::Target;
-use super::{Answer, Job};
+use super::{Answer, Job, version_of};
 use crate::Error;
 use crate::access::no_such_contract;
 use crate::load::{self, Stored};
 use crate::service::{Shared, is_storable};
-use crate::store::{contracts, events, idempotency};
+use crate::store::{contracts, idempotency, take_turns};
 
 pub(super) enum Outcome {
-    Done(Arc<Stored>),
+    /// `before` is `None` for a new contract.
+    Done { before: Option<Arc<Stored>>, after: Arc<Stored> },
     /// The idempotency key is known, and this was its result.
-    DoneBefore {
-        contract: String,
-        version: u64,
-    },
+    DoneBefore { contract: String, version_before: u64, version: u64 },
+}
+
+/// A batch that waits for its commit.
+pub(super) struct Finished {
+    pub answers: Vec<Answer>,
+    /// The states that hold once it is committed.
+    pub states: Vec<Arc<Stored>>,
+    pub has_news: bool,
 }
 
 /// Each map holds what the database says, overlaid with the requests accepted so far.
@@ -37,12 +43,11 @@ pub(super) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// Gives each job's answer, and the states that hold once the transaction is committed.
-    pub(super) async fn run(
-        shared: &'a Shared,
-        db: &'a DatabaseTransaction,
-        jobs: &[Job],
-    ) -> Result<(Vec<Answer>, Vec<Arc<Stored>>), Error> {
+    pub(super) async fn run(shared: &'a Shared, db: &'a DatabaseTransaction, jobs: &[Job]) -> Result<Finished, Error> {
+        // Two releases that lock no contract in common could still close a cycle together.
+        if jobs.iter().flat_map(|job| &job.request.steps).any(|step| step.release_target().is_some()) {
+            take_turns(db, "pacta dependencies").await?;
+        }
         let mut batch = Self {
             shared,
             db,
@@ -56,8 +61,9 @@ impl<'a> Batch<'a> {
         for job in jobs {
             answers.push(unless_fatal(batch.carry_out(job).await)?);
         }
+        let has_news = !batch.rows.outbox.is_empty();
         batch.rows.write(db).await?;
-        Ok((answers, batch.contracts.into_values().flatten().collect()))
+        Ok(Finished { answers, states: batch.contracts.into_values().flatten().collect(), has_news })
     }
 
     async fn carry_out(&mut self, job: &Job) -> Answer {
@@ -69,18 +75,16 @@ impl<'a> Batch<'a> {
             }
             return Ok(Outcome::DoneBefore {
                 contract: first.contract.clone(),
+                version_before: first.version_before.cast_unsigned(),
                 version: first.version.cast_unsigned(),
             });
         }
         let mut draft = self.open(job)?;
-        for step in &job.request.steps {
-            let mut step = step.clone();
-            self.look_up_reversal(&draft, &mut step.command).await?;
-            draft.decide(&step)?;
-        }
-        let (stored, rows) = draft.finish()?;
-        self.accept(job, &stored, rows);
-        Ok(Outcome::Done(stored))
+        Lookups { db: self.db, pending: &self.rows }.decide_all(&mut draft).await?;
+        let before = draft.before.clone();
+        let (after, rows) = draft.finish()?;
+        self.accept(job, version_of(before.as_deref()), &after, rows);
+        Ok(Outcome::Done { before, after })
     }
 
     fn open<'j>(&self, job: &'j Job) -> Result<Draft<'j>, Error> {
@@ -97,7 +101,7 @@ impl<'a> Batch<'a> {
         }
     }
 
-    fn accept(&mut self, job: &Job, stored: &Arc<Stored>, rows: Rows) {
+    fn accept(&mut self, job: &Job, version_before: u64, stored: &Arc<Stored>, rows: Rows) {
         let id = stored.id.to_string();
         self.rows.absorb(rows);
         if let Some(claim) = &job.claim {
@@ -107,6 +111,7 @@ impl<'a> Batch<'a> {
                 input: claim.input.to_vec(),
                 contract: id.clone(),
                 version,
+                version_before: version_before.cast_signed(),
             };
             self.keys.insert(row.key.clone(), row.clone());
             self.rows.keys.push(row);
@@ -115,30 +120,6 @@ impl<'a> Batch<'a> {
             self.sources.insert(source.clone(), id.clone());
         }
         self.contracts.insert(id, Ok(stored.clone()));
-    }
-
-    /// The engine keeps no list of payments, so the amount to reverse comes from the journal.
-    async fn look_up_reversal(&self, draft: &Draft<'_>, command: &mut Command) -> Result<(), Error> {
-        let Command::On { activity, action: Action::ReversePayment { reference, amount } } = command else {
-            return Ok(());
-        };
-        let (contract, activity) = (&*draft.stored.id, &**activity);
-        if draft.stored.contract.definition().find(activity).is_none() {
-            return Ok(());
-        }
-        let committed = events::Entity::find()
-            .filter(events::Column::Contract.eq(contract))
-            .filter(events::Column::Activity.eq(activity))
-            .filter(events::Column::Kind.eq(events::MONEY))
-            .order_by_asc(events::Column::Version)
-            .all(self.db)
-            .await?;
-        let rows = committed.iter().chain(&self.rows.events).chain(&draft.rows.events);
-        let money =
-            rows.filter(|row| row.contract == contract && row.activity == activity && row.kind == events::MONEY);
-        let money = money.map(|row| Ok(draft.stored.read(row)?.event)).collect::<Result<Vec<_>, Error>>()?;
-        *amount = history::standing_payment(&money, reference);
-        Ok(())
     }
 }
 

@@ -4,23 +4,27 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use chrono::SubsecRound;
-use pacta_engine::{Actor, Command, Contract, Decision, Definition, Time};
+use pacta_engine::{Actor, Command, Contract, Decision, Definition, Fact, Refusal, Time};
 use uuid::Uuid;
 
 use super::projections::Rows;
+use super::request::{check_definition, check_name};
 use super::{Job, Step};
 use crate::Error;
 use crate::access::{Sight, no_such_contract};
 use crate::journal::{Entry, random_hex};
 use crate::load::Stored;
+use crate::store::{dependencies, outbox};
 
 pub(super) struct Draft<'a> {
-    job: &'a Job,
+    pub job: &'a Job,
     now: Time,
     /// `None` for a new contract.
-    before: Option<Arc<Stored>>,
+    pub before: Option<Arc<Stored>>,
     pub stored: Stored,
     pub rows: Rows,
+    /// The amendment that the request has proposed or answered.
+    pub amendment: Option<u32>,
 }
 
 impl<'a> Draft<'a> {
@@ -30,7 +34,7 @@ impl<'a> Draft<'a> {
         let at = job.request.created_at;
         let decision = contained(|| Contract::create(definition.clone(), stated_or(at, now), roles))?;
         let stored = Stored::new(Uuid::now_v7().to_string().into(), decision.contract.clone());
-        let mut draft = Self { job, now, before: None, stored, rows: Rows::default() };
+        let mut draft = Self { job, now, before: None, stored, rows: Rows::default(), amendment: None };
         draft.record(decision, at)?;
         if job.request.signed {
             draft.decide_as(&Actor::Entitled, &Command::Sign, at)?;
@@ -43,18 +47,78 @@ impl<'a> Draft<'a> {
             return Err(no_such_contract());
         }
         require_version(job, stored.receipt.version)?;
-        Ok(Self { job, now, before: Some(stored.clone()), stored: Stored::clone(stored), rows: Rows::default() })
+        let (before, stored) = (Some(stored.clone()), Stored::clone(stored));
+        Ok(Self { job, now, before, stored, rows: Rows::default(), amendment: None })
     }
 
     pub(super) fn decide(&mut self, step: &Step) -> Result<(), Error> {
         let actor = self.sight().actor_for(&step.command, step.role.as_ref().or(self.job.request.role.as_ref()))?;
+        if let Command::ProposeAmendment { text } = &step.command {
+            let refusal_of = |text| self.try_out(&actor, &Command::ProposeAmendment { text }, step.at).ok()?.err();
+            self.sight().screen_amendment(text, refusal_of).map_or(Ok(()), Err)?;
+        }
+        self.amendment = step.answered_amendment().or(self.amendment);
         self.decide_as(&actor, &step.command, step.at)
     }
 
+    /// For a dry run: all whom the request's amendment still waits for agree to it.
+    pub(super) fn assume_agreement(&mut self) -> Result<(), Error> {
+        let is_open = |number: &u32| self.stored.contract.proposals().any(|proposal| proposal.number == *number);
+        let Some(number) = self.amendment.filter(is_open) else { return Ok(()) };
+        self.decide_as(&Actor::Entitled, &Command::AgreeToAmendment { number }, None)
+    }
+
     fn decide_as(&mut self, actor: &Actor, command: &Command, at: Option<Time>) -> Result<(), Error> {
-        let decided = contained(|| self.stored.contract.decide(command, actor, stated_or(at, self.now)))?;
-        let decision = decided.map_err(|refusal| self.sight().reword(refusal))?;
+        let decision = self.try_out(actor, command, at)?.map_err(|refusal| match command {
+            Command::ProposeAmendment { .. } | Command::AgreeToAmendment { .. } => {
+                self.sight().reword_amendment(refusal)
+            }
+            _ => self.sight().reword(refusal),
+        })?;
+        self.post_news(&decision)?;
         self.record(decision, at)
+    }
+
+    fn try_out(&self, actor: &Actor, command: &Command, at: Option<Time>) -> Result<Result<Decision, Refusal>, Error> {
+        contained(|| self.stored.contract.decide(command, actor, stated_or(at, self.now)))
+    }
+
+    /// Puts what other contracts must hear of a decision into the outbox.
+    fn post_news(&mut self, decision: &Decision) -> Result<(), Error> {
+        for (news, position) in decision.news(&self.stored.contract).into_iter().zip(0..) {
+            self.rows.outbox.push(outbox::Model {
+                source: self.stored.id.to_string(),
+                target: news.to.to_string(),
+                version: decision.contract.version().cast_signed(),
+                position,
+                command: serde_json::to_vec(&news.command(self.stored.id.clone())).map_err(Error::internal)?,
+                not_before: i64::MIN,
+            });
+        }
+        Ok(())
+    }
+
+    pub(super) fn note_dependency(&mut self, target: &str) {
+        self.rows
+            .dependencies
+            .push(dependencies::Model { source: self.stored.id.to_string(), target: target.to_owned() });
+    }
+
+    /// Takes note of the facts that matter beyond the journal.
+    fn heed(&mut self, fact: &Fact) -> Result<(), Error> {
+        match fact {
+            Fact::AmendmentProposed { number, joining, .. } => {
+                self.amendment = Some(*number);
+                joining
+                    .iter()
+                    .flat_map(|(role, org)| [role, org])
+                    .try_for_each(|name| check_name("amendment", name))?;
+            }
+            Fact::Amended { definition, .. } => check_definition("amendment", &definition.0)?,
+            Fact::ResultReleased { to } => self.note_dependency(to),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn sight(&self) -> Sight<'_> {
@@ -63,6 +127,7 @@ impl<'a> Draft<'a> {
 
     fn record(&mut self, decision: Decision, stated_time: Option<Time>) -> Result<(), Error> {
         for event in decision.events {
+            self.heed(&event.fact)?;
             let entry = Entry {
                 event,
                 author: self.job.author.clone(),

@@ -2,6 +2,9 @@
 
 mod batch;
 mod draft;
+mod dry_run;
+mod edits;
+mod lookups;
 mod projections;
 mod request;
 
@@ -12,11 +15,11 @@ pub use request::{Request, Step};
 use tokio::sync::mpsc::error::TrySendError;
 use tokio::sync::{mpsc, oneshot};
 
-use self::batch::{Batch, Outcome};
+use self::batch::{Batch, Finished, Outcome};
 use self::request::Claim;
-use crate::access::no_such_contract;
+use crate::load;
 use crate::service::Shared;
-use crate::{Author, ContractView, Error, Moment, Service, Viewer};
+use crate::{Author, Change, ContractView, Error, Service, Viewer};
 
 const QUEUE_LENGTH: usize = 4096;
 const MAX_BATCH: usize = 256;
@@ -38,19 +41,19 @@ enum Message {
 }
 
 impl Service {
-    /// Carries out a request, and answers once it is durable with the contract as the request left it.
+    /// Carries out a request, and answers once it is durable.
     ///
     /// Once the request is queued, dropping this future does not stop it.
-    pub async fn submit(&self, viewer: &Viewer, request: Request) -> Result<ContractView, Error> {
+    pub async fn carry_out(&self, viewer: &Viewer, request: Request) -> Result<Change, Error> {
         self.submit_by(viewer.author(), viewer, request).await
     }
 
-    pub(crate) async fn submit_by(
-        &self,
-        author: Author,
-        viewer: &Viewer,
-        request: Request,
-    ) -> Result<ContractView, Error> {
+    /// As [`Self::carry_out`], for a caller that wants only the contract as the request left it.
+    pub async fn submit(&self, viewer: &Viewer, request: Request) -> Result<ContractView, Error> {
+        Ok(self.carry_out(viewer, request).await?.after)
+    }
+
+    pub(crate) async fn submit_by(&self, author: Author, viewer: &Viewer, request: Request) -> Result<Change, Error> {
         request.check(viewer)?;
         // A slow load happens here, where it holds up nobody else.
         if let Some(id) = request.contract()
@@ -58,14 +61,22 @@ impl Service {
         {
             self.latest(id).await?;
         }
-        let job = Job { claim: request.claim(viewer)?, viewer: viewer.clone(), author, request };
-        match self.queue.send(job).await? {
-            Outcome::Done(stored) => Ok(ContractView::new(self, viewer, stored)),
-            Outcome::DoneBefore { contract, version } => {
-                self.contract_at(viewer, &contract, Moment::Version(version)).await?.ok_or_else(no_such_contract)
+        let amendment = request.steps.iter().rev().find_map(Step::answered_amendment);
+        let job = Job { claim: request.claim(&author)?, viewer: viewer.clone(), author, request };
+        let (version_before, before, after) = match self.queue.send(job).await? {
+            Outcome::Done { before, after } => (version_of(before.as_deref()), before, after),
+            Outcome::DoneBefore { contract, version_before, version } => {
+                let known = self.shared.cache.get(&contract);
+                (version_before, None, load::at_version(&self.shared.store.reader, &contract, version, known).await?)
             }
-        }
+        };
+        Ok(Change::made(version_before, before, ContractView::new(self, viewer, after), amendment))
     }
+}
+
+/// A contract yet to be created is at 0.
+fn version_of(stored: Option<&load::Stored>) -> u64 {
+    stored.map_or(0, |stored| stored.receipt.version)
 }
 
 #[derive(Clone)]
@@ -156,9 +167,13 @@ async fn answer_alone(shared: &Shared, job: &Job) -> Answer {
 
 async fn commit(shared: &Shared, jobs: &[Job]) -> Result<Vec<Answer>, Failure> {
     let transaction = shared.store.begin().await.map_err(|error| Failure::Final(error.into()))?;
-    let (answers, states) = Batch::run(shared, &transaction, jobs).await.map_err(Failure::RolledBack)?;
+    let Finished { answers, states, has_news } =
+        Batch::run(shared, &transaction, jobs).await.map_err(Failure::RolledBack)?;
     transaction.commit().await.map_err(|error| Failure::Final(error.into()))?;
     tracing::debug!(requests = jobs.len(), contracts = states.len(), "committed");
     states.into_iter().for_each(|stored| shared.cache.replace(stored));
+    if has_news {
+        shared.news_written.notify_one();
+    }
     Ok(answers)
 }

@@ -2,23 +2,28 @@
 //!
 //! A new derived table needs a field of [`Rows`], and a line each in `project`, `absorb` and `write`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sea_orm::DatabaseTransaction;
 use sea_orm::sea_query::OnConflict;
 
+use super::edits::Edits;
 use crate::Error;
 use crate::clock::to_micros;
 use crate::load::Stored;
-use crate::store::{contracts, events, idempotency, insert, participants, snapshots};
+use crate::store::{contracts, dependencies, events, idempotency, insert, outbox, participants, snapshots, tasks};
+use crate::tasks::tasks_of;
 
 #[derive(Default)]
 pub(super) struct Rows {
     pub events: Vec<events::Model>,
     pub keys: Vec<idempotency::Model>,
+    pub dependencies: Vec<dependencies::Model>,
+    pub outbox: Vec<outbox::Model>,
     /// By id, since only a contract's last state in a batch is written.
     contracts: BTreeMap<String, contracts::Model>,
-    participants: Vec<participants::Model>,
+    participants: Edits<participants::Model>,
+    tasks: Edits<tasks::Model>,
     snapshots: Vec<snapshots::Model>,
 }
 
@@ -31,8 +36,20 @@ impl Rows {
         source: Option<&str>,
     ) -> Result<(), Error> {
         self.contracts.insert(after.id.to_string(), contract_row(after, source));
-        if before.is_none_or(|before| before.defined_at != after.defined_at) {
-            self.participants.extend(participant_rows(after));
+        let redefined = before.is_none_or(|before| before.defined_at != after.defined_at);
+        if redefined || self.events.iter().any(|row| events::AMENDING.contains(&&*row.kind)) {
+            self.participants.change(before.into_iter().flat_map(participant_rows), participant_rows(after));
+        }
+        let definition = after.contract.definition();
+        // A new definition can hand an activity to another party, with no event on that activity.
+        let touched: BTreeSet<&str> = if redefined {
+            definition.ids().map(|id| &*definition[id].name).collect()
+        } else {
+            self.events.iter().map(|row| &*row.activity).collect()
+        };
+        for activity in touched {
+            let old = before.into_iter().flat_map(|before| tasks_of(before, activity));
+            self.tasks.change(old, tasks_of(after, activity));
         }
         self.snapshots.extend(after.snapshot_if_due(before.map_or(0, |before| before.receipt.version))?);
         Ok(())
@@ -40,25 +57,31 @@ impl Rows {
 
     /// Adds the rows of a later request.
     pub(super) fn absorb(&mut self, later: Self) {
-        let Self { events, keys, contracts, participants, snapshots } = later;
+        let Self { events, keys, dependencies, outbox, contracts, participants, tasks, snapshots } = later;
         self.events.extend(events);
         self.keys.extend(keys);
+        self.dependencies.extend(dependencies);
+        self.outbox.extend(outbox);
         for (id, mut row) in contracts {
             row.source = self.contracts.remove(&id).map_or(row.source, |earlier| earlier.source);
             self.contracts.insert(id, row);
         }
-        self.participants.extend(participants);
+        self.participants.absorb(participants);
+        self.tasks.absorb(tasks);
         self.snapshots.extend(snapshots);
     }
 
     pub(super) async fn write(self, db: &DatabaseTransaction) -> Result<(), Error> {
         use contracts::Column::{Head, Id, NextTimer, Status, Title, Version};
-        let Self { events, keys, contracts, participants, snapshots } = self;
+        let Self { events, keys, dependencies, outbox, contracts, participants, tasks, snapshots } = self;
         let moved_on = OnConflict::column(Id).update_columns([Version, Head, Title, Status, NextTimer]).to_owned();
         insert(db, contracts.into_values().collect(), Some(moved_on)).await?;
         insert(db, events, None).await?;
         insert(db, keys, None).await?;
-        insert(db, participants, Some(OnConflict::new().do_nothing().to_owned())).await?;
+        insert(db, dependencies, Some(OnConflict::new().do_nothing().to_owned())).await?;
+        insert(db, outbox, None).await?;
+        participants.write(db).await?;
+        tasks.write(db).await?;
         insert(db, snapshots, None).await?;
         Ok(())
     }
@@ -76,10 +99,13 @@ fn contract_row(stored: &Stored, source: Option<&str>) -> contracts::Model {
     }
 }
 
+/// The parties, and those whom an open amendment would bring in.
 fn participant_rows(stored: &Stored) -> impl Iterator<Item = participants::Model> {
-    stored.contract.definition().parties.iter().map(|party| participants::Model {
-        org: party.org.to_string(),
+    let parties = stored.contract.definition().parties.iter().map(|party| (&party.role, &party.org));
+    let joining = stored.contract.proposals().flat_map(|proposal| &proposal.joining).map(|(role, org)| (role, org));
+    parties.chain(joining).map(|(role, org)| participants::Model {
+        org: org.to_string(),
         contract: stored.id.to_string(),
-        role: party.role.to_string(),
+        role: role.to_string(),
     })
 }

@@ -6,7 +6,7 @@ use pacta_engine::{Action, Command, Definition, Name, RefusalCode, Time};
 
 use crate::journal::Hash;
 use crate::service::is_storable;
-use crate::{Error, Viewer};
+use crate::{Author, Error, Viewer};
 
 /// The most characters in a name, an idempotency key or a payment reference.
 const MAX_NAME: usize = 256;
@@ -40,6 +40,23 @@ pub struct Step {
     pub role: Option<Name>,
     /// When it happened, if not now. For the operator only.
     pub at: Option<Time>,
+}
+
+impl Step {
+    /// The contract that it releases a result to.
+    pub(super) fn release_target(&self) -> Option<&Name> {
+        match &self.command {
+            Command::On { action: Action::ReleaseResult { to }, .. } => Some(to),
+            _ => None,
+        }
+    }
+
+    pub(super) fn answered_amendment(&self) -> Option<u32> {
+        match self.command {
+            Command::AgreeToAmendment { number } | Command::DeclineAmendment { number } => Some(number),
+            _ => None,
+        }
+    }
 }
 
 impl From<Command> for Step {
@@ -128,13 +145,13 @@ impl Request {
         self.idempotency_key.iter().try_for_each(|key| check_name("idempotencyKey", key))?;
         self.source.iter().try_for_each(|source| check_text("source", source, MAX_SOURCE))?;
         if let Target::New(definition) = &self.target {
-            check_definition(definition)?;
+            check_definition("definition", definition)?;
         }
         self.steps.iter().try_for_each(|step| check_command(&step.command))
     }
 
     /// Stored hashes must match for ever, so whatever is added to the input may count only where it is used.
-    pub(super) fn claim(&self, viewer: &Viewer) -> Result<Option<Claim>, Error> {
+    pub(super) fn claim(&self, author: &Author) -> Result<Option<Claim>, Error> {
         let Some(key) = &self.idempotency_key else { return Ok(None) };
         let target = match &self.target {
             Target::Existing(id) => ("on", id),
@@ -143,9 +160,13 @@ impl Request {
         let steps: Vec<_> = self.steps.iter().map(|step| (&step.command, &step.role, step.at)).collect();
         let input = (target, steps, &self.role, self.signed, &self.source, self.created_at, self.expected_version);
         // The length says where the owner ends, and no organisation has an empty name.
-        let owner = viewer.org().map_or("", |org| org);
+        let owner = match author {
+            Author::Org(org) => format!("{}:{org}", org.len()),
+            Author::Operator => "0:".to_owned(),
+            Author::System => "system".to_owned(),
+        };
         let input = Hash::of(&serde_json::to_vec(&input).map_err(Error::internal)?);
-        Ok(Some(Claim { key: format!("{}:{owner}:{key}", owner.len()), input }))
+        Ok(Some(Claim { key: format!("{owner}:{key}"), input }))
     }
 }
 
@@ -159,12 +180,13 @@ fn check_command(command: &Command) -> Result<(), Error> {
             transfer.reference.iter().try_for_each(|reference| check_text("reference", reference, MAX_NAME))
         }
         Action::ReversePayment { reference, .. } => check_text("reference", reference, MAX_NAME),
+        Action::ReleaseResult { to } => check_name("to", to),
         _ => Ok(()),
     }
 }
 
 /// Checks the parts of a definition that get columns of their own.
-fn check_definition(definition: &Definition) -> Result<(), Error> {
+pub(super) fn check_definition(field: &str, definition: &Definition) -> Result<(), Error> {
     let parties = definition.parties.iter().flat_map(|party| [("role", &*party.role), ("org", &*party.org)]);
     let ids = definition.ids().map(|id| ("id", &*definition[id].name));
     let names = parties.chain(ids).map(|(key, name)| (key, name, MAX_NAME));
@@ -172,7 +194,7 @@ fn check_definition(definition: &Definition) -> Result<(), Error> {
         if let Some(fault) = fault_in(text, max) {
             let start: String = text.chars().take(40).collect();
             let message = format!("the {key} that starts {start:?} {fault}");
-            return Err(Error::refusal(RefusalCode::InvalidInput, "definition", message));
+            return Err(Error::refusal(RefusalCode::InvalidInput, field, message));
         }
     }
     Ok(())
