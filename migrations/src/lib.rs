@@ -4,6 +4,9 @@
 
 mod m0001_journal;
 mod m0002_recovery;
+mod m0003_balances;
+mod m0004_settlement;
+mod m0005_statements;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::{MigrationTrait, async_trait};
@@ -13,6 +16,12 @@ pub struct Migrator;
 #[async_trait::async_trait]
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_journal::Migration), Box::new(m0002_recovery::Migration)]
+        vec![
+            Box::new(m0001_journal::Migration),
+            Box::new(m0002_recovery::Migration),
+            Box::new(m0003_balances::Migration),
+            Box::new(m0004_settlement::Migration),
+            Box::new(m0005_statements::Migration),
+        ]
     }
 }

@@ -1,4 +1,10 @@
 //! The outside file formats that Pacta reads and writes.
 
+pub mod application;
+pub mod ledger;
 pub mod ocds;
+pub mod pain001;
+pub mod schedule;
+pub mod statement;
+pub mod table;
 pub mod text;

@@ -2,6 +2,11 @@
 //!
 //! [`Service::carry_out`] is the only way to change a contract, and a [`ContractView`] the only way to read one.
 
+pub mod exports;
+pub mod jobs;
+pub mod settlement;
+pub mod statements;
+
 mod access;
 mod cache;
 mod clock;
@@ -10,6 +15,7 @@ mod forecast;
 mod import;
 mod journal;
 mod load;
+mod money;
 mod news;
 mod service;
 mod store;
@@ -27,6 +33,7 @@ pub use clock::Clock;
 pub use error::Error;
 pub use import::OcdsImport;
 pub use journal::{Author, Hash, Receipt};
+pub use money::{AccountLine, AccountStatement, Ageing, Balance, BalanceFilter, BalanceSide, Due, Margin};
 pub use service::{ContractFilter, ContractSummary, Moment, Page, Service};
 pub use tasks::TaskCursor;
 pub use tokens::Token;

@@ -112,7 +112,7 @@ impl Contract {
             unpaid.extend((amount > Decimal::ZERO).then_some(Instalment { amount, ..part }));
         }
         // A reversal after a refund leaves a debt that no instalment accounts for.
-        let today = calendar::date_in(self.run(id).ended_at.unwrap_or(self.now()), self.definition.timezone);
+        let today = calendar::date_in(account.changed_at, self.definition.timezone);
         unpaid.extend((left > Decimal::ZERO).then_some(Instalment { due: today, amount: left }));
         unpaid.sort_by_key(|part| part.due);
         unpaid

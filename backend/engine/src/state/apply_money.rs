@@ -15,7 +15,10 @@ pub(super) fn apply(account: &mut Account, fact: &Fact, at: Time, day_of: &dyn F
             account.tranches.insert(*index, tranche);
         }
         Fact::RetentionEnded => account.retention_ended = true,
-        Fact::Money(movement) => post(account, movement, day_of(at)),
+        Fact::Money(movement) => {
+            account.changed_at = at;
+            post(account, movement, day_of(at));
+        }
         Fact::StartedOver { .. } => {
             for kept in std::mem::take(&mut account.tranches).into_values() {
                 add(&mut account.extras, day_of(kept.enabled_at), kept.amount);

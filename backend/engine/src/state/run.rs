@@ -116,6 +116,8 @@ pub struct Account {
     pub paid: Decimal,
     /// The costs reported on this activity itself.
     pub own_cost: Decimal,
+    /// The time of the latest ledger entry.
+    pub changed_at: Time,
     pub tranches: BTreeMap<u32, EnabledTranche>,
     /// Fees, charges and what earlier lives of the activity left owing, by the day that they fell due.
     pub(crate) extras: OrdMap<NaiveDate, Decimal>,

@@ -1,8 +1,10 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 mod demo;
+mod export;
 mod files;
 mod import;
+mod jobs;
 mod output;
 mod report;
 mod serve;
@@ -56,6 +58,11 @@ enum Command {
     Token(token::Args),
     /// Import data that was recorded elsewhere
     Import(import::Args),
+    /// Export files for banks and accountants
+    #[command(subcommand)]
+    Export(export::Format),
+    /// Run the closure and settlement jobs, or list their runs
+    Jobs(jobs::Args),
     /// List every contract with what is enabled, paid and owed
     Report,
 }
@@ -68,6 +75,8 @@ impl Command {
             Self::Serve(args) => serve::run(global, args).await,
             Self::Token(args) => token::run(global, args).await,
             Self::Import(args) => import::run(global, args).await,
+            Self::Export(format) => export::run(global, format).await,
+            Self::Jobs(args) => jobs::run(global, args).await,
             Self::Report => report::run(global).await,
         }
     }

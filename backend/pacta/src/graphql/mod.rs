@@ -9,23 +9,35 @@ mod contract;
 mod effects;
 mod enums;
 mod events;
+mod exports;
 mod incident;
 mod inputs;
 mod ledger;
 pub mod limits;
+mod money;
 mod mutation;
 mod paging;
 mod payload;
 mod query;
 mod scalars;
+mod settlement;
+mod statements;
 mod trees;
 
 use async_graphql::parser::types::OperationType;
-use async_graphql::{Context, EmptySubscription, ErrorExtensions, Request, ServerError};
+use async_graphql::{Context, EmptySubscription, ErrorExtensions, MergedObject, Request, ServerError};
 use pacta_service::{Error, Service, Viewer};
 pub use scalars::amount_text;
 
-pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, EmptySubscription>;
+pub type Schema = async_graphql::Schema<Query, Mutation, EmptySubscription>;
+
+/// Everything that can be read. Each answer holds only what the token's holder may see.
+#[derive(Default, MergedObject)]
+pub struct Query(query::Queries, money::Queries, settlement::Queries, statements::Queries, exports::Queries);
+
+/// Everything that can be changed. A refusal is an entry in `userErrors`, and changes nothing.
+#[derive(Default, MergedObject)]
+pub struct Mutation(mutation::Mutations, settlement::Mutations, statements::Mutations);
 
 const OVERLOADED: &str = "OVERLOADED";
 
@@ -42,7 +54,7 @@ impl Caller {
 }
 
 pub fn schema() -> Schema {
-    Schema::build(query::Query, mutation::Mutation, EmptySubscription)
+    Schema::build(Query::default(), Mutation::default(), EmptySubscription)
         .limit_depth(limits::MAX_DEPTH)
         .limit_recursive_depth(limits::MAX_NESTING)
         .limit_complexity(limits::MAX_COMPLEXITY)
@@ -69,8 +81,12 @@ fn coded(code: &'static str, message: impl Into<String>) -> async_graphql::Error
     async_graphql::Error::new(message).extend_with(|_, extensions| extensions.set("code", code))
 }
 
-/// A fault of the server. Its cause goes to the log only, since it may quote another party's data.
+/// A query that is refused, or a fault of the server, whose cause goes to the log only, since it may
+/// quote another party's data.
 fn fault(error: Error) -> async_graphql::Error {
+    if let Error::Refused(refusal) = error {
+        return coded(refusal.code.as_str(), refusal.message);
+    }
     if matches!(error, Error::Overloaded) {
         return coded(OVERLOADED, error.to_string());
     }

@@ -12,11 +12,11 @@ use super::{Caller, fault, inputs};
 
 type Answer = Result<CommandPayload>;
 
-pub struct Mutation;
+#[derive(Default)]
+pub struct Mutations;
 
-/// Every command. A refusal is an entry in `userErrors`, not a top-level error.
 #[Object]
-impl Mutation {
+impl Mutations {
     /// Proposes a contract that you are a party to. It becomes active once every party has signed, you too.
     async fn create_contract(&self, context: &Context<'_>, input: inputs::CreateContractInput) -> Answer {
         let parsed = tokio::task::spawn_blocking(move || Definition::parse(&input.definition)).await;

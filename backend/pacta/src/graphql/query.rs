@@ -10,11 +10,11 @@ use super::incident::Incident;
 use super::paging::{self, Connection};
 use super::{Caller, coded, fault};
 
-pub struct Query;
+#[derive(Default)]
+pub struct Queries;
 
-/// Everything that can be read. Each answer holds only what the token's holder may see.
 #[Object]
-impl Query {
+impl Queries {
     /// Who the token belongs to.
     async fn viewer(&self, context: &Context<'_>) -> Result<Viewer> {
         let org = Caller::of(context)?.viewer.org();

@@ -108,6 +108,11 @@ impl ActivityView {
         self.sight().cost(self.id).then(|| self.contract.stored.contract.cost(self.id))
     }
 
+    /// The costs reported on this activity itself, for the performer alone.
+    pub fn own_cost(&self) -> Option<Decimal> {
+        self.sight().cost(self.id).then(|| self.contract.stored.contract.run(self.id).account.own_cost)
+    }
+
     /// The currency of its costs, if the viewer may see them.
     pub fn cost_currency(&self) -> Option<Currency> {
         self.sight().cost(self.id).then_some(self.sight().definition[self.id].currency)

@@ -11,6 +11,7 @@ use super::edits::Edits;
 use crate::Error;
 use crate::clock::to_micros;
 use crate::load::Stored;
+use crate::money::{self, balance_row};
 use crate::store::{contracts, dependencies, events, idempotency, insert, outbox, participants, snapshots, tasks};
 use crate::tasks::tasks_of;
 
@@ -24,6 +25,7 @@ pub(super) struct Rows {
     contracts: BTreeMap<String, contracts::Model>,
     participants: Edits<participants::Model>,
     tasks: Edits<tasks::Model>,
+    balances: Edits<money::table::Model>,
     snapshots: Vec<snapshots::Model>,
 }
 
@@ -50,6 +52,7 @@ impl Rows {
         for activity in touched {
             let old = before.into_iter().flat_map(|before| tasks_of(before, activity));
             self.tasks.change(old, tasks_of(after, activity));
+            self.balances.change(before.and_then(|before| balance_row(before, activity)), balance_row(after, activity));
         }
         self.snapshots.extend(after.snapshot_if_due(before.map_or(0, |before| before.receipt.version))?);
         Ok(())
@@ -57,7 +60,7 @@ impl Rows {
 
     /// Adds the rows of a later request.
     pub(super) fn absorb(&mut self, later: Self) {
-        let Self { events, keys, dependencies, outbox, contracts, participants, tasks, snapshots } = later;
+        let Self { events, keys, dependencies, outbox, contracts, participants, tasks, balances, snapshots } = later;
         self.events.extend(events);
         self.keys.extend(keys);
         self.dependencies.extend(dependencies);
@@ -68,12 +71,13 @@ impl Rows {
         }
         self.participants.absorb(participants);
         self.tasks.absorb(tasks);
+        self.balances.absorb(balances);
         self.snapshots.extend(snapshots);
     }
 
     pub(super) async fn write(self, db: &DatabaseTransaction) -> Result<(), Error> {
         use contracts::Column::{Head, Id, NextTimer, Status, Title, Version};
-        let Self { events, keys, dependencies, outbox, contracts, participants, tasks, snapshots } = self;
+        let Self { events, keys, dependencies, outbox, contracts, participants, tasks, balances, snapshots } = self;
         let moved_on = OnConflict::column(Id).update_columns([Version, Head, Title, Status, NextTimer]).to_owned();
         insert(db, contracts.into_values().collect(), Some(moved_on)).await?;
         insert(db, events, None).await?;
@@ -82,6 +86,7 @@ impl Rows {
         insert(db, outbox, None).await?;
         participants.write(db).await?;
         tasks.write(db).await?;
+        balances.write(db).await?;
         insert(db, snapshots, None).await?;
         Ok(())
     }

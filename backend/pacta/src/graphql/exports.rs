@@ -1,0 +1,1 @@
+pub type Queries = async_graphql::EmptyMutation;
