@@ -1,1 +1,5 @@
-//! table
+//! Tables, as CSV and XLSX.
+
+mod escape;
+
+pub use escape::csv_text;
