@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use pacta_engine::scenario::{Rehearsal, Scenario};
-use pacta_engine::{ActivityId, Actor, Command, Contract, Definition, Disclosure, Time};
+use pacta_engine::{ActivityId, Actor, Command, Contract, Definition, Disclosure, RefusalCode, Time};
 
 const TRIP: &str = include_str!("../../../tests/scenarios/contracts/trip.yaml");
 const SITE: &str = "
@@ -89,5 +89,19 @@ fn a_party_reads_only_its_own_part() {
     }
     for others in ["9000", "coats", "plumb", "777", "fence", "888"] {
         assert!(!shown.contains(others), "{others} shows in\n{shown}");
+    }
+}
+
+#[test]
+fn a_party_cannot_amend_its_way_to_what_others_agreed() {
+    let cases = [
+        ("add: {plumb: [{id: probe, for: other, price: terms.rate}]}", false),
+        ("activities: {plumb: {accept: evidence_of('paint').coats > 1}}", false),
+        ("activities: {plumb: {accept: succeeded('paint')}}", true),
+        ("{terms: {metres: 9}, activities: {plumb: {price: terms.metres}}}", true),
+    ];
+    for (text, allowed) in cases {
+        let outcome = site().give(Command::ProposeAmendment { text: text.into() }, &Actor::Role("other".into()));
+        assert_eq!(outcome.err().map(|refusal| refusal.code), (!allowed).then_some(RefusalCode::Forbidden), "{text}");
     }
 }

@@ -71,13 +71,7 @@ impl Amendment {
         let new = &self.new;
         let mut readers = Vec::new();
         for id in new.ids() {
-            let predicates = [&new[id].accept, &new[id].accept_partial, &new[id].compensation.condition];
-            if predicates
-                .into_iter()
-                .flatten()
-                .chain(new[id].amount_expressions())
-                .any(|read| self.reads_changed_term(read))
-            {
+            if new[id].own_expressions().any(|read| self.reads_changed_term(read)) {
                 readers.push(id);
             }
         }
@@ -102,6 +96,31 @@ impl Amendment {
             }));
         }
         readers
+    }
+
+    /// Whether it makes an expression read evidence or a term that these roles cannot read already.
+    /// Its outcome would show them the value.
+    pub fn pries(&self, holds: &dyn Fn(&Name) -> bool) -> bool {
+        let (old, new) = (&self.old, &self.new);
+        let takes_part = |id: ActivityId| holds(&old[id].performer) || holds(&old[id].client);
+        let own_terms: HashSet<_> = old
+            .ids()
+            .filter(|&id| takes_part(id))
+            .flat_map(|id| old.expressions_of(id))
+            .flat_map(Expr::terms_read)
+            .collect();
+        let whole = old.ids().all(takes_part);
+        let hidden_term = |term: &String| !whole && old.terms.get(term).is_some() && !own_terms.contains(term);
+        let hidden_evidence = |expression: &Expr| {
+            let others = |name: &String| old.find(name).is_some_and(|id| !takes_part(id));
+            expression.source().contains("evidence_of") && expression.activities_read().iter().any(others)
+        };
+        new.ids().any(|id| {
+            let before: Vec<_> =
+                old.find(&new[id].name).into_iter().flat_map(|id| old.expressions_of(id)).map(Expr::source).collect();
+            let mut written = new.expressions_of(id).filter(|expression| !before.contains(&expression.source()));
+            written.any(|expression| expression.terms_read().iter().any(hidden_term) || hidden_evidence(expression))
+        })
     }
 
     pub fn reads_changed_term(&self, expression: &Expr) -> bool {

@@ -17,6 +17,10 @@ impl Step {
         if roles.is_empty() {
             return Err(RefusalCode::Forbidden.because("only a party that an amendment affects may propose it"));
         }
+        if amendment.pries(&|role| actor.holds(role, &amendment.new)) {
+            let message = "it reads a term or evidence of other parties' work; ask one of them to propose it";
+            return Err(RefusalCode::Forbidden.because(message).at(&["amendment"]));
+        }
         self.cause = Cause::Command { name: "amend".into(), by: roles.clone() };
         let joining = amendment.new.parties.iter().filter(|party| amendment.old.party(&party.role).is_none());
         let joining = joining.map(|party| (party.role.clone(), party.org.clone())).collect();

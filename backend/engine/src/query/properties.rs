@@ -39,7 +39,7 @@ impl Contract {
     }
 
     fn between(&self, id: ActivityId, ancestor: ActivityId) -> impl Iterator<Item = ActivityId> {
-        self.definition.ancestors(id).take_while(move |&composite| composite != ancestor)
+        self.definition.ancestors(id).take_while(move |&composite| composite > ancestor)
     }
 
     fn can_be_undone_as_unit(&self, composite: ActivityId, now: Time) -> bool {

@@ -81,7 +81,25 @@ impl Layout {
     }
 }
 
+impl Definition {
+    /// Every expression that is written in an activity, those in its ce-predicates included.
+    pub fn expressions_of(&self, id: ActivityId) -> impl Iterator<Item = &Expr> {
+        let flows = [self[id].start, self[id].next].into_iter().flatten().flat_map(|top| self.operands_within(top));
+        let conditions =
+            flows.filter_map(|flow| if let Form::If(condition) = &self[flow].form { Some(condition) } else { None });
+        self[id].own_expressions().chain(conditions)
+    }
+}
+
 impl Activity {
+    /// Its predicates and amounts, without its ce-predicates.
+    pub(crate) fn own_expressions(&self) -> impl Iterator<Item = &Expr> {
+        [&self.accept, &self.accept_partial, &self.compensation.condition]
+            .into_iter()
+            .flatten()
+            .chain(self.amount_expressions())
+    }
+
     /// The expressions of its price, tranches and retention.
     pub fn amount_expressions(&self) -> impl Iterator<Item = &Expr> {
         let tranches = self.payments.iter().filter_map(|tranche| match &tranche.size {

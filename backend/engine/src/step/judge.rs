@@ -46,8 +46,7 @@ impl Step {
 
     pub(super) fn is_evidence_read(&self, id: ActivityId) -> bool {
         let activity = &self.definition[id];
-        let own = [&activity.accept, &activity.accept_partial, &activity.compensation.condition].into_iter().flatten();
-        let mut expressions = own.chain(activity.amount_expressions()).chain(self.definition.conditions_after(id));
+        let mut expressions = activity.own_expressions().chain(self.definition.conditions_after(id));
         expressions.any(Expr::reads_evidence) || !activity.listeners.fields_read_elsewhere.is_empty()
     }
 

@@ -3,4 +3,5 @@
 mod contracts;
 mod guarantees;
 mod journal;
+mod ledger;
 mod runs;

@@ -54,7 +54,9 @@ impl Caller {
 }
 
 pub fn schema() -> Schema {
-    Schema::build(Query::default(), Mutation::default(), EmptySubscription)
+    // These name the parts of the two roots, and never reach the schema.
+    let parts = ["Queries", "Mutations"];
+    Schema::build_with_ignore_name_conflicts(Query::default(), Mutation::default(), EmptySubscription, parts)
         .limit_depth(limits::MAX_DEPTH)
         .limit_recursive_depth(limits::MAX_NESTING)
         .limit_complexity(limits::MAX_COMPLEXITY)

@@ -1,1 +1,6 @@
-//! exports
+//! Files made from what one organisation may see.
+
+mod application;
+mod ledger;
+
+pub use ledger::{LedgerExport, LedgerFormat};
