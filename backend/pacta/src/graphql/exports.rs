@@ -8,7 +8,7 @@ use super::{Caller, fault};
 #[derive(Default)]
 pub struct Queries;
 
-#[Object]
+#[Object(name = "ExportQueries")]
 impl Queries {
     /// Your side of the ledger as a file.
     async fn ledger_file(

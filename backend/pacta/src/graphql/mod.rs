@@ -54,9 +54,8 @@ impl Caller {
 }
 
 pub fn schema() -> Schema {
-    // These name the parts of the two roots, and never reach the schema.
-    let parts = ["Queries", "Mutations"];
-    Schema::build_with_ignore_name_conflicts(Query::default(), Mutation::default(), EmptySubscription, parts)
+    // Each part of a root needs a GraphQL name of its own, though none reaches the schema.
+    Schema::build(Query::default(), Mutation::default(), EmptySubscription)
         .limit_depth(limits::MAX_DEPTH)
         .limit_recursive_depth(limits::MAX_NESTING)
         .limit_complexity(limits::MAX_COMPLEXITY)

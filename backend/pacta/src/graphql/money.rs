@@ -13,7 +13,7 @@ use super::{Caller, fault};
 #[derive(Default)]
 pub struct Queries;
 
-#[Object]
+#[Object(name = "MoneyQueries")]
 impl Queries {
     /// The activities on which something is owed, retained or paid ahead, the earliest due first.
     #[graphql(complexity = "paging::weight(first, child_complexity)")]

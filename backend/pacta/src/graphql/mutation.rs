@@ -15,7 +15,7 @@ type Answer = Result<CommandPayload>;
 #[derive(Default)]
 pub struct Mutations;
 
-#[Object]
+#[Object(name = "ContractMutations")]
 impl Mutations {
     /// Proposes a contract that you are a party to. It becomes active once every party has signed, you too.
     async fn create_contract(&self, context: &Context<'_>, input: inputs::CreateContractInput) -> Answer {

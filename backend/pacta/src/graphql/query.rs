@@ -13,7 +13,7 @@ use super::{Caller, coded, fault};
 #[derive(Default)]
 pub struct Queries;
 
-#[Object]
+#[Object(name = "ContractQueries")]
 impl Queries {
     /// Who the token belongs to.
     async fn viewer(&self, context: &Context<'_>) -> Result<Viewer> {
