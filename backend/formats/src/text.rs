@@ -43,6 +43,24 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, DecodeError> {
     Ok(Decoded { text, guessed_encoding })
 }
 
+/// As [`decode`], but XML that is not Unicode is read in the encoding that it declares. Editors change the encoding
+/// without changing the declaration, so valid Unicode wins.
+pub(crate) fn decode_xml(bytes: &[u8]) -> Result<Decoded, DecodeError> {
+    match declared_encoding(bytes) {
+        Some(encoding) if std::str::from_utf8(bytes).is_err() => {
+            Ok(Decoded { text: strictly(encoding, bytes)?, guessed_encoding: None })
+        }
+        _ => decode(bytes),
+    }
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = std::str::from_utf8(start.split(|&byte| byte == b'>').next()?).ok()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
 fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, DecodeError> {
     let (text, malformed) = encoding.decode_without_bom_handling(bytes);
     if !malformed {

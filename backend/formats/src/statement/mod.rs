@@ -1,8 +1,37 @@
 //! Bank statements: camt.053, MT940, CSV and XLSX, all read into the same entries.
 
+mod booking;
+mod camt;
+mod mt940;
+mod narrative;
+#[cfg(test)]
+mod tests;
+mod xml;
+
 use chrono::NaiveDate;
 use pacta_engine::Currency;
 use rust_decimal::Decimal;
+
+use crate::text::{self, Decoded};
+
+/// Reads a statement in whichever format its content shows.
+pub fn read(bytes: &[u8], options: &Options) -> Result<Statement, Error> {
+    let (mut statement, guessed) = match text::decode_xml(bytes) {
+        Ok(Decoded { text, guessed_encoding }) if text.trim_start().starts_with('<') => {
+            (camt::read(&text, options)?, guessed_encoding)
+        }
+        Ok(Decoded { text, guessed_encoding }) if mt940::is_mt940(&text) => {
+            (mt940::read(&text, options)?, guessed_encoding)
+        }
+        _ => return Err(Error::new("the file", "it is neither camt.053 nor MT940")),
+    };
+    let Statement { entries, warnings } = &mut statement;
+    warnings.extend(guessed.map(|encoding| format!("the file is not Unicode, and was read as {encoding}")));
+    for Entry { place, amount, currency, .. } in entries.iter().filter(|entry| !entry.currency.is_exact(entry.amount)) {
+        warnings.push(format!("{place}: {amount} is finer than the minor unit of {currency}"));
+    }
+    Ok(statement)
+}
 
 /// What a person can say about a file that leaves it open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
