@@ -8,9 +8,9 @@ pub(super) const ROOT: &str = "contract";
 const BILLING: &str = "    payments: &progress
       - at: progress
         amount: >-
-          min(price, has(evidence.completed)
-          ? evidence.completed + (has(evidence.stored) ? evidence.stored : 0)
-          : price * evidence.percent / 100)
+          min(price, has(evidence.percent) || !has(evidence.completed)
+          ? price * evidence.percent / 100
+          : evidence.completed + (has(evidence.stored) ? evidence.stored : 0))
 ";
 
 /// What a contract needs and a schedule does not say.
