@@ -70,7 +70,8 @@ impl<'a> Sheet<'a> {
         if spelling.percent {
             return Err(Error::at(row.line, format!("{:?} is a percentage, not an amount", self.text(row, meaning))));
         }
-        self.check_currency(row, spelling.currency.or_else(|| numbers::currency(self.text(row, Column::Currency))))?;
+        self.check_currency(row, numbers::currency(self.text(row, Column::Currency)))?;
+        numbers::check_currency(row, self.text(row, meaning), self.options.currency)?;
         let rounded = self.options.currency.round(exact);
         if rounded != exact {
             warnings.push(format!("line {}: {exact} was rounded to {rounded}", row.line));

@@ -44,7 +44,7 @@ fn nothing_is_dropped_in_silence() {
         ("1,Roof,10\n,Total,11", "line 3: taken for a total of 11.00, but the lines above make 10.00"),
         ("1,Roof,10\n2,Yard,", "line 3: \"2 Yard\" has no scheduled value"),
         ("1,Rebate,(10)", "line 2: \"1 Rebate\" is a credit of 10.00"),
-        ("1,Roof,€10", "line 2: the sheet is in EUR"),
+        ("1,Roof,€10", "line 2: \"€10\" is not in USD"),
         ("1,Roof,tbd", "line 2: \"tbd\" is not a number"),
         ("", "there is no line"),
     ] {

@@ -7,7 +7,9 @@ use rust_decimal::Decimal;
 use super::{Error, Row};
 
 const MARKS: [char; 2] = ['.', ','];
-/// Each sign with the currencies that it stands for, or none if they are too many to list.
+/// They are written with `$`, as are the dollars, whose codes end in D.
+const PESOS: [&str; 9] = ["ARS", "BRL", "CLP", "COP", "CUP", "DOP", "MXN", "NIO", "UYU"];
+/// Each sign with its currency, or with none if several share it.
 const SIGNS: [(&str, &str); 20] = [
     ("€", "EUR"),
     ("£", "GBP"),
@@ -112,6 +114,16 @@ pub(crate) fn currency(word: &str) -> Option<Currency> {
 pub(crate) fn currency_in(label: &str) -> Option<Currency> {
     let mut words = label.split([' ', '(', ')', '[', ']', '_', '/', ':']).skip(1);
     words.find_map(|word| currency(word).filter(|_| !word.contains(char::is_lowercase)))
+}
+
+/// Refuses an amount whose sign or code belongs to another currency.
+pub(crate) fn check_currency(row: &Row, amount: &str, expected: Currency) -> Result<(), Error> {
+    let has_dollars = expected.code().ends_with('D') || PESOS.contains(&expected.code());
+    let stated = Spelling::of(amount).and_then(|spelling| spelling.currency);
+    if stated.map_or(has_dollars || !amount.contains('$'), |stated| stated == expected) {
+        return Ok(());
+    }
+    Err(Error::at(row.line, format!("{amount:?} is not in {expected}: check --currency")))
 }
 
 pub(crate) fn is_number(text: &str) -> bool {

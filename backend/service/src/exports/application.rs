@@ -38,7 +38,7 @@ impl Service {
             || Error::refusal(RefusalCode::NotFound, "to", format!("the contract did not exist yet on {to}"));
         let after = just_before(end_of_day(to, zone)).await?.ok_or_else(too_early)?;
         let before = just_before(start_of_day(from, zone)).await?;
-        let original = self.contract_at(viewer, contract, Moment::Version(1)).await?;
+        let original = self.before_amendments(viewer, &after).await?;
         let original = original.map(|first| lines(&first, None)).unwrap_or_default();
         let name = |role: &Name| {
             after.parties().iter().find(|it| it.role == *role).map_or(role.to_string(), |it| it.name.to_string())
@@ -58,6 +58,24 @@ impl Service {
             return Err(Error::refusal(RefusalCode::NotFound, "contract", "the contract has no priced work of yours"));
         }
         application::to_csv(&applications).map_err(Error::internal)
+    }
+
+    /// The last version of the first revision, found by halving. The first version would not do: it has no prices yet.
+    async fn before_amendments(&self, viewer: &Viewer, view: &ContractView) -> Result<Option<ContractView>, Error> {
+        let at = |version| self.contract_at(viewer, view.id(), Moment::Version(version));
+        let Some(mut original) = at(1).await? else { return Ok(None) };
+        if original.revision() == view.revision() {
+            return Ok(Some(view.clone()));
+        }
+        let (mut low, mut high) = (1, view.receipt().version);
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            match at(middle).await?.filter(|it| it.revision() == original.revision()) {
+                Some(unamended) => (low, original) = (middle, unamended),
+                None => high = middle,
+            }
+        }
+        Ok(Some(original))
     }
 }
 
