@@ -34,6 +34,11 @@ impl Error {
         Self::Refused(Refusal { code, message: message.into(), field: vec![field.to_owned()], mentions: None })
     }
 
+    /// A refusal for which no one field is at fault.
+    pub(crate) fn refused(code: RefusalCode, message: impl Into<String>) -> Self {
+        Self::Refused(Refusal { code, message: message.into(), field: Vec::new(), mentions: None })
+    }
+
     pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
         Self::Internal(cause.to_string())
     }

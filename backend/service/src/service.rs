@@ -82,11 +82,6 @@ impl Service {
         Ok(self.shared.store.close().await?)
     }
 
-    /// Fires timers and delivers news between contracts, until the future is dropped. Any number of nodes may.
-    pub async fn run_jobs(&self) {
-        tokio::join!(self.run_timers(), self.run_deliveries());
-    }
-
     /// Fails if the database does not answer.
     pub async fn ping(&self) -> Result<(), Error> {
         Ok(self.shared.store.reader.ping().await?)

@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::process::ExitCode;
 
 use anyhow::Context;
+use pacta_engine::Period;
 use pacta_service::Service;
 use serde_json::json;
 use tokio::net::TcpListener;
@@ -19,6 +20,22 @@ pub struct Args {
     /// Requests per second allowed to each organisation; 0 for no limit
     #[arg(long, value_name = "N", default_value_t = 5000)]
     rate_limit: u32,
+    /// How often to gather what is due into a settlement run, such as P7D or PT6H, or `never`
+    #[arg(long, value_name = "PERIOD", default_value = "P1D", value_parser = schedule)]
+    settle_every: Schedule,
+}
+
+#[derive(Clone, Copy)]
+struct Schedule(Option<Period>);
+
+fn schedule(text: &str) -> Result<Schedule, String> {
+    if text.eq_ignore_ascii_case("never") {
+        return Ok(Schedule(None));
+    }
+    match Period::parse(text)? {
+        period if period.is_zero() => Err("give a period above zero, or `never`".to_owned()),
+        period => Ok(Schedule(Some(period))),
+    }
 }
 
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
@@ -36,14 +53,14 @@ pub async fn serve(
     args: &Args,
     announce: impl FnOnce(SocketAddr) -> std::io::Result<()>,
 ) -> anyhow::Result<()> {
-    let Args { listen, rate_limit } = args;
+    let Args { listen, rate_limit, settle_every } = args;
     let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     // Signals are caught before the address is out, so that a caller may stop us as soon as it has read it.
     let stop = stop_signal()?;
     announce(listener.local_addr()?)?;
     tokio::select! {
         served = http::serve(listener, service.clone(), *rate_limit, stop) => served?,
-        () = service.run_jobs() => {}
+        () = service.run_jobs(settle_every.0) => {}
     }
     Ok(())
 }

@@ -125,6 +125,27 @@ pub(crate) async fn take_turns(db: &DatabaseTransaction, lock: &'static str) -> 
     Ok(())
 }
 
+/// One above the highest number in a column. The caller has a lock that keeps others from taking it too.
+pub(crate) async fn next_number<Column: ColumnTrait>(db: &DatabaseTransaction, column: Column) -> Result<i64, DbErr> {
+    let mut highest = sea_orm::sea_query::Query::select();
+    highest.expr(column.max()).from(column.entity_name());
+    let row = db.query_one(&highest).await?;
+    Ok(row.map(|row| row.try_get_by_index::<Option<i64>>(0)).transpose()?.flatten().unwrap_or(0) + 1)
+}
+
+/// How many rows to read for a [`crate::Page`], as a number that both databases take.
+pub(crate) fn one_more(limit: usize) -> u64 {
+    u64::from(u32::try_from(limit).unwrap_or(u32::MAX)) + 1
+}
+
+pub(crate) fn to_json(value: &impl serde::Serialize) -> Result<String, Error> {
+    serde_json::to_string(value).map_err(Error::internal)
+}
+
+pub(crate) fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(Error::internal)
+}
+
 /// Deletes the rows that have these rows' primary keys.
 pub(crate) async fn delete<Row: ModelTrait>(db: &DatabaseTransaction, mut rows: Vec<Row>) -> Result<(), DbErr> {
     let has_key_of = |row: Row| {
