@@ -67,6 +67,15 @@ impl CommandPayload {
     }
 }
 
+/// The two parts of a payload: what a mutation made, or why it was refused.
+pub fn made_or_refused<T>(outcome: Result<T, Error>) -> Result<(Option<T>, Vec<UserError>)> {
+    match outcome {
+        Ok(made) => Ok((Some(made), Vec::new())),
+        Err(Error::Refused(refusal)) => Ok((None, vec![refusal.into()])),
+        Err(error) => Err(fault(error)),
+    }
+}
+
 impl From<Diagnostics> for CommandPayload {
     fn from(diagnostics: Diagnostics) -> Self {
         Self::refused(diagnostics.0.into_iter().map(UserError::from))
@@ -115,7 +124,7 @@ impl From<Diagnostic> for UserError {
 /// Why a command was refused. New codes may be added.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 pub enum ErrorCode {
-    /// The contract, activity or payment does not exist, or you may not see it.
+    /// The contract, activity, payment or instruction does not exist, or you may not see it.
     NotFound,
     /// The command is another party's to give.
     Forbidden,
@@ -125,7 +134,7 @@ pub enum ErrorCode {
     StronglyCommitted,
     /// A weak commit rules the command out.
     WeaklyCommitted,
-    /// It is not the activity's turn, or its status does not take this command.
+    /// It is not the activity's turn, or the status of the activity or instruction does not take this command.
     NotReady,
     /// The activity has not succeeded.
     NotSucceeded,
