@@ -46,9 +46,10 @@ fn nothing_is_dropped_in_silence() {
         ("1,Rebate,(10)", "line 2: \"1 Rebate\" is a credit of 10.00"),
         ("1,Roof,€10", "line 2: \"€10\" is not in USD"),
         ("1,Roof,tbd", "line 2: \"tbd\" is not a number"),
+        ("1,Roof,15.000,71.43%", "line 2: \"15.000\" is ambiguous"),
         ("", "there is no line"),
     ] {
-        let outcome = read(format!("Item,Description,Value\n{rows}").as_bytes());
+        let outcome = read(format!("Item,Description,Value,Progress\n{rows}").as_bytes());
         let said = outcome.map_or_else(|error| error.to_string(), |schedule| schedule.warnings.concat());
         assert!(said.starts_with(expected), "{said}");
     }

@@ -153,12 +153,13 @@ impl Numbers {
         Self { given, proven: columns.into_iter().map(|column| (column, marks(column))).collect() }
     }
 
-    /// The column's own mark or, if it shows none, the one that the other columns agree on.
-    fn mark(&self, column: usize) -> Option<char> {
+    /// The column's own mark or, if it shows none, the one that the other columns agree on. Those can only show
+    /// that `digits` are grouped: money seldom has three decimals, so that reading needs proof in its own column.
+    fn mark(&self, column: usize, digits: &str) -> Option<char> {
         let own = self.proven.iter().any(|(known, marks)| *known == column && !marks.is_empty());
         let mut marks = self.proven.iter().filter(|(known, _)| !own || *known == column).flat_map(|(_, marks)| marks);
         let first = *marks.next()?;
-        marks.all(|&mark| mark == first).then_some(first)
+        (marks.all(|&mark| mark == first) && (own || !digits.contains(first))).then_some(first)
     }
 
     /// `None` for a blank cell or a missing column.
@@ -173,7 +174,10 @@ impl Numbers {
             (Some(mark), _) => {
                 spelling.value(mark).ok_or_else(|| fault(&format!("does not fit --decimal-mark {mark}")))
             }
-            (None, [Some(point), Some(comma)]) if point != comma => match self.mark(column) {
+            (None, [Some(point), Some(comma)]) if spelling.percent => {
+                Ok(if point.abs() < comma.abs() { point } else { comma })
+            }
+            (None, [Some(point), Some(comma)]) if point != comma => match self.mark(column, &spelling.digits) {
                 Some(mark) => Ok(if mark == '.' { point } else { comma }),
                 None => Err(fault(&format!(
                     "is ambiguous: it is {point} with --decimal-mark . and {comma} with --decimal-mark ,"
