@@ -4,6 +4,7 @@ mod booking;
 mod camt;
 mod mt940;
 mod narrative;
+mod tabular;
 #[cfg(test)]
 mod tests;
 mod xml;
@@ -23,7 +24,7 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Statement, Error> {
         Ok(Decoded { text, guessed_encoding }) if mt940::is_mt940(&text) => {
             (mt940::read(&text, options)?, guessed_encoding)
         }
-        _ => return Err(Error::new("the file", "it is neither camt.053 nor MT940")),
+        _ => return tabular::read(bytes, options),
     };
     let Statement { entries, warnings } = &mut statement;
     warnings.extend(guessed.map(|encoding| format!("the file is not Unicode, and was read as {encoding}")));

@@ -162,7 +162,7 @@ impl Reader<'_> {
         let date = dates::read(row, self.table.column(Column::Date), self.day_first)?;
         let date = date.ok_or_else(|| Error::at(row.line, "there is an amount but no date"))?;
         let (amount, currency) = (self.amount(row)?, self.currency(row)?);
-self.amount_cells(row).try_for_each(|text| numbers::check_currency(row, text, currency))?;
+        self.amount_cells(row).try_for_each(|text| numbers::check_currency(row, text, currency))?;
         if !currency.is_exact(amount) {
             return Err(Error::at(row.line, format!("{amount} has more decimals than {currency} has")));
         }

@@ -28,7 +28,7 @@ fn doubt_names_its_line_and_remedy() {
         ("Date,Amount\n2027-03-04,1,800.00", "line 2: 3 cells", "separator"),
         ("Date,Amount,Text\n2027-03-04,1,\"a\n2027-03-05,2,b", "line 2: a quote", "closed"),
         ("Date,Amount\n13/04/2027,1\n04/13/2027,1", "line 3", "day first"),
-("Date,Amount\n2027-03-04,$5", "line 2: \"$5\" is not in EUR", "--currency"),
+        ("Date,Amount\n2027-03-04,$5", "line 2: \"$5\" is not in EUR", "--currency"),
         ("2027-03-04,5.00,95.00", "the file: no header", "Description"),
     ] {
         let said = outcome(file);
