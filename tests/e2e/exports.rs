@@ -1,4 +1,4 @@
-//! The ledger as a file.
+//! The ledger and pay applications as files.
 
 use serde_json::json;
 
@@ -25,4 +25,16 @@ fn an_organisation_gets_its_own_side_of_the_ledger() {
     assert_eq!(String::from_utf8(printed.stdout).unwrap(), csv);
     let unknown = server.database.command(&["export", "ledger", "--org", "rofer"]).output().unwrap();
     assert_eq!(unknown.status.code(), Some(2));
+}
+
+#[test]
+fn a_pay_application_is_for_the_parties_of_its_contract() {
+    let server = Server::start();
+    let query = format!(
+        r#"{{ payApplicationFile(contract: "{}", from: "2027-01-01", to: "2027-01-31") }}"#,
+        roofed(&server).id
+    );
+    let file = server.org("roofer").query(&query, &json!({}));
+    assert!(file["payApplicationFile"].as_str().unwrap().contains("3000.00"), "{file}");
+    assert_eq!(server.org("stranger").attempt(&query, &json!({}))["errors"][0]["extensions"]["code"], "NOT_FOUND");
 }
