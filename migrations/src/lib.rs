@@ -7,6 +7,8 @@ mod m0002_recovery;
 mod m0003_balances;
 mod m0004_settlement;
 mod m0005_statements;
+mod m0006_webhooks;
+mod m0007_sessions;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::{MigrationTrait, async_trait};
@@ -22,6 +24,8 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_balances::Migration),
             Box::new(m0004_settlement::Migration),
             Box::new(m0005_statements::Migration),
+            Box::new(m0006_webhooks::Migration),
+            Box::new(m0007_sessions::Migration),
         ]
     }
 }

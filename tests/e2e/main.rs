@@ -6,8 +6,10 @@
 
 mod access;
 mod amendments;
+mod audit;
 mod command_line;
 mod demo;
+mod drawings;
 mod dry_runs;
 mod exports;
 mod harness;
@@ -16,6 +18,9 @@ mod incidents;
 mod journal;
 mod money;
 mod ocds;
+mod portal;
+mod portal_contract;
+mod privacy;
 mod queries;
 mod results;
 mod scenarios;
@@ -23,4 +28,6 @@ mod schedules;
 mod schema;
 mod settlement;
 mod statements;
+mod subscriptions;
+mod webhooks;
 mod writes;

@@ -1,6 +1,7 @@
 //! The outside file formats that Pacta reads and writes.
 
 pub mod application;
+pub mod draw;
 pub mod ledger;
 pub mod ocds;
 pub mod pain001;

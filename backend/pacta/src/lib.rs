@@ -4,4 +4,5 @@
 pub mod cli;
 pub mod graphql;
 pub mod http;
+mod portal;
 mod seed;

@@ -2,10 +2,15 @@
 //!
 //! [`Service::carry_out`] is the only way to change a contract, and a [`ContractView`] the only way to read one.
 
+pub mod audit;
+pub mod drawings;
 pub mod exports;
 pub mod jobs;
+pub mod live;
+pub mod sessions;
 pub mod settlement;
 pub mod statements;
+pub mod webhooks;
 
 mod access;
 mod cache;
@@ -24,11 +29,7 @@ mod timers;
 mod tokens;
 mod write;
 
-pub use access::{
-    ActivityView, AmendmentStatus, AmendmentView, Change, ComparisonView, ContractView, DefinitionView, Details,
-    Effects, EventFilter, EventView, IncidentView, LedgerEntry, MoneyChange, NodeView, RefusedAction, StatusChange,
-    Totals, TriedStep, Viewer,
-};
+pub use access::*;
 pub use clock::Clock;
 pub use error::Error;
 pub use import::OcdsImport;

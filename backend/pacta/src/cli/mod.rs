@@ -1,6 +1,8 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
+mod audit;
 mod demo;
+mod draw;
 mod export;
 mod files;
 mod import;
@@ -63,6 +65,10 @@ enum Command {
     Export(export::Format),
     /// Run the closure and settlement jobs, or list their runs
     Jobs(jobs::Args),
+    /// Draw a contract as SVG or Mermaid
+    Draw(draw::Args),
+    /// Verify a database or an audit bundle
+    Audit(audit::Args),
     /// List every contract with what is enabled, paid and owed
     Report,
 }
@@ -77,6 +83,8 @@ impl Command {
             Self::Import(args) => import::run(global, args).await,
             Self::Export(format) => export::run(global, format).await,
             Self::Jobs(args) => jobs::run(global, args).await,
+            Self::Draw(args) => draw::run(global, args).await,
+            Self::Audit(args) => audit::run(global, args).await,
             Self::Report => report::run(global).await,
         }
     }

@@ -5,6 +5,7 @@
 mod activity;
 mod amendment;
 mod attempt;
+mod audit;
 mod contract;
 mod effects;
 mod enums;
@@ -23,6 +24,7 @@ mod scalars;
 mod settlement;
 mod statements;
 mod trees;
+mod webhooks;
 
 use async_graphql::parser::types::OperationType;
 use async_graphql::{Context, EmptySubscription, ErrorExtensions, MergedObject, Request, ServerError};
@@ -33,11 +35,25 @@ pub type Schema = async_graphql::Schema<Query, Mutation, EmptySubscription>;
 
 /// Everything that can be read. Each answer holds only what the token's holder may see.
 #[derive(Default, MergedObject)]
-pub struct Query(query::Queries, money::Queries, settlement::Queries, statements::Queries, exports::Queries);
+pub struct Query(
+    query::Queries,
+    money::Queries,
+    settlement::Queries,
+    statements::Queries,
+    exports::Queries,
+    audit::Queries,
+    webhooks::Queries,
+);
 
 /// Everything that can be changed. A refusal is an entry in `userErrors`, and changes nothing.
 #[derive(Default, MergedObject)]
-pub struct Mutation(mutation::Mutations, settlement::Mutations, statements::Mutations);
+pub struct Mutation(
+    mutation::Mutations,
+    settlement::Mutations,
+    statements::Mutations,
+    audit::Mutations,
+    webhooks::Mutations,
+);
 
 const OVERLOADED: &str = "OVERLOADED";
 

@@ -9,6 +9,7 @@ use sea_orm::sea_query::OnConflict;
 
 use super::edits::Edits;
 use crate::Error;
+use crate::access::participant_rows;
 use crate::clock::to_micros;
 use crate::load::Stored;
 use crate::money::{self, balance_row};
@@ -102,15 +103,4 @@ fn contract_row(stored: &Stored, source: Option<&str>) -> contracts::Model {
         next_timer: stored.contract.next_timer().map(to_micros),
         source: source.map(str::to_owned),
     }
-}
-
-/// The parties, and those whom an open amendment would bring in.
-fn participant_rows(stored: &Stored) -> impl Iterator<Item = participants::Model> {
-    let parties = stored.contract.definition().parties.iter().map(|party| (&party.role, &party.org));
-    let joining = stored.contract.proposals().flat_map(|proposal| &proposal.joining).map(|(role, org)| (role, org));
-    parties.chain(joining).map(|(role, org)| participants::Model {
-        org: org.to_string(),
-        contract: stored.id.to_string(),
-        role: role.to_string(),
-    })
 }

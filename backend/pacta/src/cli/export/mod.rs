@@ -1,6 +1,7 @@
 //! `pacta export`: files for banks, accountants and auditors, on standard output.
 
 mod application;
+mod bundle;
 mod ledger;
 mod pain001;
 
@@ -16,10 +17,13 @@ pub enum Format {
     Pain001(pain001::Args),
     /// Export a pay application for one period of a contract
     Application(application::Args),
+    /// Export a contract's journal as an audit bundle, which can be verified offline
+    Bundle(bundle::Args),
 }
 
 pub async fn run(global: &Global, format: Format) -> anyhow::Result<ExitCode> {
     match format {
+        Format::Bundle(args) => bundle::run(global, args).await,
         Format::Ledger(args) => ledger::run(global, args).await,
         Format::Pain001(args) => pain001::run(global, args).await,
         Format::Application(args) => application::run(global, args).await,
