@@ -42,7 +42,7 @@ pub use expr::Expr;
 pub use ledger::{LedgerAccount, Posting};
 pub use news::News;
 pub use point::{Milestone, Milestones, Point};
-pub use query::{Instalment, Ordering, TreeComparison, TreeKind, TreeNode};
+pub use query::{Instalment, Ordering, TreeComparison, TreeKind, TreeNode, Wait};
 pub use redaction::Disclosure;
 pub use refusal::{Refusal, RefusalCode};
 pub use state::{Account, Contract, EnabledTranche, Ending, Incident, IncidentPhase, Proposal, Run, Snapshot, Undo};

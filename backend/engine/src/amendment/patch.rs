@@ -8,7 +8,8 @@ use crate::{Definition, Diagnostics, Location, Name};
 
 const SECTIONS: [&str; 4] = ["terms", "activities", "add", "parties"];
 /// What identifies an activity or belongs to the contract as a whole.
-const FIXED_KEYS: [&str; 8] = ["id", "pacta", "timezone", "recovery", "parties", "terms", "rules", "checks"];
+const FIXED_KEYS: [&str; 9] =
+    ["id", "pacta", "timezone", "recovery", "parties", "auditors", "terms", "rules", "checks"];
 
 #[derive(Default)]
 pub(crate) struct Patch {

@@ -13,6 +13,7 @@ pub(super) struct Header {
     pub timezone: Tz,
     pub recovery: Recovery,
     pub parties: Vec<Party>,
+    pub auditors: Vec<Name>,
     pub terms: Record,
 }
 
@@ -20,10 +21,12 @@ impl Header {
     pub fn read(reader: &Reader, fields: &Fields<'_>) -> Self {
         let modes = [("manual", Recovery::Manual), ("automatic", Recovery::Automatic)];
         let recovery = fields.read("recovery", |node| reader.word(node, "recovery mode", &modes, |mode| mode.0));
+        let parties = fields.get("parties").map(|node| parties(reader, node)).unwrap_or_default();
         Self {
             timezone: fields.read("timezone", |node| timezone(reader, node)).unwrap_or(Tz::UTC),
             recovery: recovery.map_or(Recovery::Manual, |mode| mode.1),
-            parties: fields.get("parties").map(|node| parties(reader, node)).unwrap_or_default(),
+            auditors: fields.each("auditors", |node| auditor(reader, node, &parties)),
+            parties,
             terms: fields.get("terms").map(|node| reader.record(node)).unwrap_or_default(),
         }
     }
@@ -72,6 +75,15 @@ fn parties(reader: &Reader, node: &Node) -> Vec<Party> {
         Some(Party { name: role.to_string(), org: role.clone(), role })
     };
     node.items().iter().filter_map(listed).collect()
+}
+
+fn auditor(reader: &Reader, node: &Node, parties: &[Party]) -> Option<Name> {
+    let org = reader.name(node)?;
+    if parties.iter().any(|party| party.org == org) {
+        let help = "name an organisation that has no role in the contract";
+        return reader.refuse(node.location, format!("{} is a party, so it cannot be an auditor", quote(&org)), help);
+    }
+    Some(org)
 }
 
 fn party(reader: &Reader, role: Name, details: &Node) -> Party {

@@ -33,6 +33,7 @@ tables! {
         "recovery": Word(|| vec!["manual", "automatic"]), "what happens to an incident that has no handler";
         "parties" required: Either(&[Many(&Id), Named(&Either(&[Text, Keys(&PARTY), Null]))]),
             "a list of roles, or a map from each role to its name and organisation";
+        "auditors": Many(&Id), "organisations that may read all of the contract and change nothing";
         "terms": Named(&Anything), "named values that expressions read and amendments change";
         "by" required: Id, "the party that performs the contract and is paid";
         "for" required: Id, "the party that is the client and pays";

@@ -66,6 +66,6 @@ fn compile(reader: &Reader, root: &Node, source: String) -> Option<Definition> {
     let mut activities = activities.into_iter().collect::<Option<Vec<_>>>()?;
     let flows = wiring.attach_to(&mut activities);
     listeners::index(&mut activities, &rules, scope.into_references());
-    let Header { timezone, recovery, parties, terms } = header;
-    Some(Definition { source, timezone, recovery, parties, terms, rules, checks, activities, flows, by_name })
+    let Header { timezone, recovery, parties, auditors, terms } = header;
+    Some(Definition { source, timezone, recovery, parties, auditors, terms, rules, checks, activities, flows, by_name })
 }

@@ -31,6 +31,8 @@ pub struct Definition {
     pub timezone: Tz,
     pub recovery: Recovery,
     pub parties: Vec<Party>,
+    /// The organisations that all parties have agreed to show everything.
+    pub auditors: Vec<Name>,
     /// The terms as written. The contract holds the current ones.
     pub terms: Record,
     pub rules: Vec<Rule>,

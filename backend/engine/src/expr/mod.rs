@@ -5,6 +5,7 @@
 mod calls;
 mod datum;
 mod eval;
+mod guess;
 mod lower;
 mod operators;
 mod syntax;

@@ -1,5 +1,6 @@
 //! Questions about a contract. Nothing here changes it.
 
+mod form;
 mod gates;
 mod handlers;
 mod money;
@@ -8,11 +9,13 @@ mod properties;
 mod scope;
 mod suffix;
 mod trees;
+mod waits;
 
 pub use money::Instalment;
 pub use order::Ordering;
 pub(crate) use scope::ActivityScope;
 pub use trees::{TreeComparison, TreeKind, TreeNode};
+pub use waits::Wait;
 
 use crate::definition::{FlowId, Form};
 use crate::state::Demand;

@@ -148,6 +148,10 @@ impl Contract {
         &self.header.signed
     }
 
+    pub fn is_audited_by(&self, org: &Name) -> bool {
+        self.definition.auditors.contains(org)
+    }
+
     /// The amendments that wait for agreement.
     pub fn proposals(&self) -> impl Iterator<Item = &Proposal> {
         self.header.proposals.values()

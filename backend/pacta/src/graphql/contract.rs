@@ -252,7 +252,7 @@ impl Contract {
 }
 
 fn event_filter(activity: Option<ID>, kind: Option<String>, after: Option<&str>) -> Result<EventFilter> {
-    Ok(EventFilter { activity: activity.map(|id| id.0), kind, after: paging::number(after)? })
+    Ok(EventFilter { activity: activity.map(|id| id.0), kind, after: paging::number(after)?, ..EventFilter::default() })
 }
 
 /// A party to a contract.

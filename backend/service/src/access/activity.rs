@@ -1,9 +1,9 @@
 //! One activity, as one viewer may see it.
 
-use pacta_engine::definition::{Deadline, FlowId, Form};
+use pacta_engine::definition::{Deadline, FieldKind, FlowId, Form};
 use pacta_engine::{
-    ActivityId, Closure, Commitment, Contract, Currency, Instalment, Milestone, Name, Record, Status, Time, TimerKind,
-    calendar,
+    ActivityId, Closure, Commitment, Contract, Currency, Instalment, Milestone, Name, Ordering, Record, Run, Status,
+    Time, TimerKind, calendar,
 };
 use rust_decimal::Decimal;
 
@@ -101,6 +101,27 @@ impl ActivityView {
             paid: run.account.paid,
             balance: run.account.balance(),
         })
+    }
+
+    /// Whether it has insides, as far as the viewer can tell.
+    pub fn is_composite(&self) -> bool {
+        let sight = self.sight();
+        sight.definition[self.id].is_composite()
+            && (sight.details(self.id) || sight.definition.insides(self.id).any(|id| sight.outline(id)))
+    }
+
+    /// How it relates to another activity of the same view. `None` if the viewer knows the place of neither.
+    pub fn ordering(&self, other: &Self) -> Option<Ordering> {
+        let same_view = self.contract.receipt() == other.contract.receipt();
+        let ordering = same_view.then(|| self.contract.stored.contract.ordering(self.id, other.id))?;
+        let by_nesting = matches!(ordering, Ordering::Same | Ordering::Contains | Ordering::Inside);
+        (by_nesting || self.knows_place() || other.knows_place()).then_some(ordering)
+    }
+
+    /// The fields of a report: name, kind if it is known, and whether it is required. Empty for an outline.
+    pub fn evidence_form(&self) -> Vec<(String, Option<FieldKind>, bool)> {
+        let sight = self.sight();
+        if sight.details(self.id) { sight.definition.evidence_form(self.id) } else { Vec::new() }
     }
 
     /// For the performer alone.
@@ -203,7 +224,17 @@ impl ActivityView {
         }
     }
 
-    fn sight(&self) -> Sight<'_> {
+    /// Whether the viewer knows how it is wired into its composition.
+    pub(super) fn knows_place(&self) -> bool {
+        let sight = self.sight();
+        sight.details(self.id) || sight.definition[self.id].parent.is_none_or(|parent| sight.insides(parent))
+    }
+
+    pub(super) fn run(&self) -> &Run {
+        self.contract.stored.contract.run(self.id)
+    }
+
+    pub(super) fn sight(&self) -> Sight<'_> {
         self.contract.sight()
     }
 }

@@ -97,11 +97,11 @@ impl AmendmentView {
         &self.proposal.joining
     }
 
-    /// All of it for its author and the operator. Others get the parts in which they are performer or client.
+    /// All of it for its author, the operator and auditors. Others get the parts in which they are performer or client.
     pub async fn text(&self) -> Result<String, Error> {
         let text = self.proposal.text.clone();
         let stranger = |org: &&Name| self.author != Author::Org(Name::clone(org));
-        let Some(org) = self.contract.sight().viewer.org().filter(stranger).cloned() else { return Ok(text) };
+        let Some(org) = self.contract.sight().bound.filter(stranger).cloned() else { return Ok(text) };
         let then = self.contract.state_at(self.version).await?;
         off_thread(move || then.contract.redacted_amendment(&text, &org)).await
     }

@@ -43,6 +43,10 @@ impl Viewer {
 
 impl<'a> Sight<'a> {
     pub(crate) fn actor_for(self, command: &Command, role: Option<&Name>) -> Result<Actor, Error> {
+        if self.viewer.audits(&self.stored.contract) {
+            let message = "an auditor reads a contract and cannot change it: ask one of its parties";
+            return Err(Error::refusal(RefusalCode::Forbidden, "contract", message));
+        }
         if self.viewer.org().is_some() {
             self.screen(command)?;
         }

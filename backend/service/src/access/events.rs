@@ -21,6 +21,16 @@ pub struct EventFilter {
     pub kind: Option<String>,
     /// Only events with a higher version.
     pub after: u64,
+    /// Only events with a lower version.
+    pub before: Option<u64>,
+    /// Only events that a request by this role, or by this organisation, led to.
+    pub party: Option<String>,
+    /// Only events at or after this time.
+    pub from: Option<Time>,
+    /// Only events at or before this time.
+    pub to: Option<Time>,
+    /// Begins at the end. The next page then lies `before` the last event of this one.
+    pub newest_first: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +39,10 @@ pub struct EventView {
     pub at: Time,
     pub activity: Name,
     pub kind: &'static str,
+    /// What happened, as the rest of a sentence that begins with the activity's name.
+    pub text: String,
+    /// False for bookkeeping, which a timeline can leave out.
+    pub notable: bool,
     /// The fact's fields, as far as the viewer may know them.
     pub data: Value,
     /// The head of the journal after this event.
@@ -40,6 +54,14 @@ pub struct EventView {
     pub cause: Option<Cause>,
 }
 
+impl EventView {
+    /// It goes by what the viewer is told of the sender, so a filter gives nothing away.
+    fn is_by(&self, party: &str) -> bool {
+        self.roles.iter().any(|role| &**role == party)
+            || matches!(&self.author, Some(Author::Org(org)) if &**org == party)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct LedgerEntry {
     pub version: u64,
@@ -49,14 +71,18 @@ pub struct LedgerEntry {
 }
 
 impl ContractView {
-    /// Up to `limit` visible events, oldest first.
+    /// Up to `limit` visible events, oldest first unless the filter says otherwise.
     pub async fn events(&self, filter: &EventFilter, limit: usize) -> Result<Page<EventView>, Error> {
         let amendments: Vec<_> = self.amendments().await?.iter().map(AmendmentView::number).collect();
         let known = |fact: &Fact| amendment_number(fact).is_none_or(|number| amendments.contains(&number));
-        self.scan(filter, limit, |row, entry| known(&entry.event.fact).then(|| self.event_view(row, entry))?).await
+        let wanted = |event: &EventView| filter.party.as_deref().is_none_or(|party| event.is_by(party));
+        self.scan(filter, limit, |row, entry| {
+            known(&entry.event.fact).then(|| self.event_view(row, entry))?.filter(wanted)
+        })
+        .await
     }
 
-    /// Up to `limit` entries in which the viewer is payer or payee, oldest first. The filter's kind is ignored.
+    /// Up to `limit` entries in which the viewer is payer or payee, oldest first. Kind and party are not filtered.
     pub async fn ledger(&self, filter: &EventFilter, limit: usize) -> Result<Page<LedgerEntry>, Error> {
         let money = EventFilter { kind: Some(events::MONEY.to_owned()), ..filter.clone() };
         self.scan(&money, limit, |row, entry| match self.visible(entry.event)? {
@@ -78,14 +104,21 @@ impl ContractView {
         let last = self.receipt().version;
         let hidden = filter.activity.as_ref().is_some_and(|name| self.sight().find(name).is_none());
         let mut done = hidden || !self.sight().is_party() || !filter.kind.as_deref().is_none_or(is_storable);
-        let (mut picked, mut after, mut wanted) = (Vec::new(), filter.after.min(last), limit.saturating_add(1));
+        let (mut picked, mut wanted) = (Vec::new(), limit.saturating_add(1));
+        let &EventFilter { after, before, from, to, newest_first, .. } = filter;
+        let (activity, kind) = (filter.activity.as_deref(), filter.kind.as_deref());
+        let (kinds, after) = (kind.as_slice(), after.min(last));
+        let mut rest = Selection { activity, kinds, after, before, from, to, newest_first, limit: None };
         while !done && picked.len() <= limit {
             wanted = wanted.min(MAX_ROWS_PER_READ);
-            let (activity, kind) = (filter.activity.as_deref(), filter.kind.as_deref());
-            let rows = self.rows(Selection { activity, kinds: kind.as_slice(), after, limit: Some(wanted) }).await?;
+            let rows = self.rows(Selection { limit: Some(wanted), ..rest }).await?;
             for row in &rows {
                 picked.extend(pick(row, self.stored.read(row)?));
-                after = row.version.cast_unsigned();
+                if newest_first {
+                    rest.before = Some(row.version.cast_unsigned());
+                } else {
+                    rest.after = row.version.cast_unsigned();
+                }
             }
             done = rows.len() < wanted;
             wanted *= 2;
@@ -98,16 +131,25 @@ impl ContractView {
         self.sight().fact(id, &event.fact).then_some(event)
     }
 
+    /// A visible event, unless it is about an amendment.
+    pub(super) fn plain_event_view(&self, row: &events::Model, entry: Entry) -> Option<EventView> {
+        amendment_number(&entry.event.fact).is_none().then(|| self.event_view(row, entry))?
+    }
+
     fn event_view(&self, row: &events::Model, entry: Entry) -> Option<EventView> {
         let Entry { event: Event { at, activity, fact, cause }, author, roles, .. } = entry;
         let sight = self.sight();
         let id = sight.definition.find(&activity)?;
-        let kind = fact.kind();
+        let fact = sight.masked(fact);
+        let (kind, notable, mut text) = (fact.kind(), fact.is_notable(), fact.narration());
         let told_why = sight.details(id) || fact.audience() == Audience::Parties || amendment_number(&fact).is_some();
         let data = match fact {
             Fact::Created { .. } if !sight.fact(id, &fact) => json!({}),
             Fact::TermsSet { terms } => {
-                json!({ "terms": Some(self.visible_terms(&terms)).filter(|terms| !terms.is_empty())? })
+                let terms = Some(self.visible_terms(&terms)).filter(|terms| !terms.is_empty())?;
+                let pairs: Vec<_> = terms.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+                text = format!("has new terms: {}", pairs.join(", "));
+                json!({ "terms": terms })
             }
             // `events` has chosen among these. Their texts are left to the views that can redact them.
             Fact::AmendmentProposed { number, needs, .. } => json!({ "number": number, "needs": needs }),
@@ -117,9 +159,6 @@ impl ContractView {
             Fact::Reported { evidence, complete } => {
                 json!({ "evidence": evidence.to_serde(), "complete": complete })
             }
-            Fact::ActionRefused { action, refusal } => {
-                json!({ "action": action, "refusal": sight.reword(refusal) })
-            }
             fact => fields_of(&fact, kind),
         };
         let names_hidden = matches!(&cause, Cause::Handler(name) if sight.find(name).is_none());
@@ -128,6 +167,8 @@ impl ContractView {
             at,
             activity,
             kind,
+            text,
+            notable,
             data,
             hash: Hash::from_stored(&row.hash)?,
             author: told_why.then_some(author),

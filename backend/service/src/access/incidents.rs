@@ -58,7 +58,7 @@ impl ActivityView {
         let (details, contract) = (self.details()?, &self.contract.stored.contract);
         let Incident { kind, side, phase, opened_at, .. } = contract.run(self.id).incident?;
         let mut incident = IncidentView {
-            step: contract.waiting_step(self.id).map(|step| step.text(contract.definition())),
+            step: contract.waiting_step(self.id).map(|step| self.sight().mask(&step.text(contract.definition()))),
             time_limit: details.timers.iter().find(|(timer, _)| *timer == TimerKind::Step).map(|&(_, due)| due),
             stranded: phase == IncidentPhase::Stranded,
             ..self.fresh_incident(kind, opened_at, &details)
@@ -74,7 +74,7 @@ impl ActivityView {
         let mut incidents = Vec::<IncidentView>::new();
         for row in self.contract.rows(own).await? {
             let Event { at, fact, .. } = self.contract.stored.read(&row)?.event;
-            match (fact, incidents.last_mut()) {
+            match (self.sight().masked(fact), incidents.last_mut()) {
                 (Fact::IncidentOpened { kind }, _) => incidents.push(self.fresh_incident(kind, at, &details)),
                 (fact, Some(incident)) => incident.note(fact, at, &details),
                 _ => {}

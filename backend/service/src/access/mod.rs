@@ -15,6 +15,8 @@ mod reach;
 mod rows;
 mod sight;
 mod trees;
+mod why_owed;
+mod why_status;
 
 pub use activity::{ActivityView, Details};
 pub use amendments::{AmendmentStatus, AmendmentView};
@@ -29,6 +31,7 @@ pub(crate) use participants::participant_rows;
 pub(crate) use reach::Sights;
 pub(crate) use sight::Sight;
 pub use trees::{ComparisonView, NodeView};
+pub use why_status::Explanation;
 
 use crate::{Author, Error};
 
@@ -57,10 +60,16 @@ impl Viewer {
         }
     }
 
-    /// As a party, or as an organisation that an open amendment would bring in.
+    /// As a party, as an auditor, or as an organisation that an open amendment would bring in.
     pub(crate) fn has_part_in(&self, contract: &Contract) -> bool {
         let mut joining = contract.proposals().flat_map(|proposal| &proposal.joining);
-        self.is_party_to(contract.definition()) || joining.any(|(_, org)| self.org() == Some(org))
+        self.is_party_to(contract.definition())
+            || self.audits(contract)
+            || joining.any(|(_, org)| self.org() == Some(org))
+    }
+
+    fn audits(&self, contract: &Contract) -> bool {
+        self.org().is_some_and(|org| contract.is_audited_by(org))
     }
 
     fn is_party_to(&self, definition: &Definition) -> bool {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use pacta_engine::Time;
+use sea_orm::{ColumnTrait, EntityTrait, Order, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 
 use super::ContractView;
 use crate::Error;
@@ -16,12 +17,19 @@ pub(super) struct Selection<'a> {
     /// Any kind, if empty.
     pub kinds: &'a [&'a str],
     pub after: u64,
+    pub before: Option<u64>,
+    pub from: Option<Time>,
+    pub to: Option<Time>,
+    pub newest_first: bool,
     pub limit: Option<usize>,
 }
 
 impl Selection<'_> {
     fn holds(&self, row: &Model) -> bool {
         row.version.cast_unsigned() > self.after
+            && self.before.is_none_or(|before| row.version.cast_unsigned() < before)
+            && self.from.is_none_or(|from| row.at >= from.timestamp_micros())
+            && self.to.is_none_or(|to| row.at <= to.timestamp_micros())
             && self.activity.is_none_or(|activity| activity == row.activity)
             && (self.kinds.is_empty() || self.kinds.contains(&&*row.kind))
     }
@@ -33,19 +41,27 @@ impl ContractView {
     }
 
     pub(super) async fn rows(&self, selection: Selection<'_>) -> Result<Vec<Model>, Error> {
-        let Selection { activity, kinds, after, limit } = selection;
+        let Selection { activity, kinds, after, before, from, to, newest_first, limit } = selection;
+        let last = self.saved_version().min(before.map_or(u64::MAX, |before| before.saturating_sub(1)));
         let saved = Entity::find()
             .filter(Column::Contract.eq(self.id()))
-            .filter(Column::Version.between((after + 1).cast_signed(), self.saved_version().cast_signed()))
+            .filter(Column::Version.between((after + 1).cast_signed(), last.cast_signed()))
+            .apply_if(from, |query, from| query.filter(Column::At.gte(from.timestamp_micros())))
+            .apply_if(to, |query, to| query.filter(Column::At.lte(to.timestamp_micros())))
             .apply_if(activity, |query, activity| query.filter(Column::Activity.eq(activity)))
             .apply_if(Some(kinds).filter(|kinds| !kinds.is_empty()), |query, kinds| {
                 query.filter(Column::Kind.is_in(kinds.iter().copied()))
             })
-            .order_by_asc(Column::Version)
+            .order_by(Column::Version, if newest_first { Order::Desc } else { Order::Asc })
             .limit(limit.map(|limit| limit as u64));
         let mut rows = saved.all(&self.service.shared.store.reader).await?;
-        let room = limit.unwrap_or(usize::MAX) - rows.len();
-        rows.extend(self.unsaved.iter().filter(|row| selection.holds(row)).take(room).cloned());
+        let unsaved = self.unsaved.iter().filter(|row| selection.holds(row)).cloned();
+        if newest_first {
+            rows.splice(..0, unsaved.rev());
+        } else {
+            rows.extend(unsaved);
+        }
+        rows.truncate(limit.unwrap_or(usize::MAX));
         Ok(rows)
     }
 

@@ -12,18 +12,21 @@ use crate::load::Stored;
 #[derive(Clone, Copy)]
 pub(crate) struct Sight<'a> {
     pub(super) viewer: &'a Viewer,
+    /// The organisation whose part bounds the sight. `None` for the operator and for an auditor, who see all.
+    pub(super) bound: Option<&'a Name>,
     pub(super) definition: &'a Definition,
     pub(super) stored: &'a Stored,
 }
 
 impl<'a> Sight<'a> {
     pub(crate) fn new(viewer: &'a Viewer, stored: &'a Stored) -> Self {
-        Self { viewer, definition: stored.contract.definition(), stored }
+        let bound = viewer.org().filter(|_| !viewer.audits(&stored.contract));
+        Self { viewer, bound, definition: stored.contract.definition(), stored }
     }
 
     /// False for an organisation that is only asked to join.
     pub(super) fn is_party(self) -> bool {
-        self.viewer.is_party_to(self.definition)
+        self.bound.is_none() || self.viewer.is_party_to(self.definition)
     }
 
     /// An amendment is between those whose agreement it needs.
@@ -34,7 +37,7 @@ impl<'a> Sight<'a> {
     /// Whether the viewer has this role, or would have it by this amendment.
     pub(super) fn answers_for(self, role: &Name, proposal: &Proposal) -> bool {
         match proposal.joining.iter().find(|(joins, _)| joins == role) {
-            Some((_, joining)) => self.viewer.org().is_none_or(|org| org == joining),
+            Some((_, joining)) => self.bound.is_none_or(|org| org == joining),
             None => self.is(role),
         }
     }
@@ -143,17 +146,39 @@ impl<'a> Sight<'a> {
         if secret { stands_in_the_way(refusal) } else { refusal }
     }
 
+    /// A visible fact, without the ids of hidden activities.
+    pub(super) fn masked(self, fact: Fact) -> Fact {
+        match fact {
+            Fact::Replaced { by } => Fact::Replaced { by: self.mask(&by).into() },
+            Fact::StepBegan { side, index, step } => Fact::StepBegan { side, index, step: self.mask(&step) },
+            Fact::StepPassed { side, index, step, reason } => {
+                Fact::StepPassed { side, index, step: self.mask(&step), reason: self.mask(&reason) }
+            }
+            Fact::ActionRefused { action, refusal } => Fact::ActionRefused { action, refusal: self.reword(refusal) },
+            fact => fact,
+        }
+    }
+
+    /// A text of the engine's own about handler steps, without the ids of hidden activities.
+    pub(super) fn mask(self, text: &str) -> String {
+        let masked = text.split_inclusive(|c| !is_in_name(c)).map(|piece| {
+            let word = piece.trim_end_matches(|c| !is_in_name(c));
+            if self.is_hidden(word) { piece.replacen(word, "another activity", 1) } else { piece.to_owned() }
+        });
+        masked.collect()
+    }
+
     pub(super) fn is_hidden(self, name: &str) -> bool {
         self.definition.find(name).is_some_and(|id| !self.outline(id))
     }
 
     fn is(self, role: &str) -> bool {
-        self.viewer.org().is_none_or(|org| plays(self.definition, org, role))
+        self.bound.is_none_or(|org| plays(self.definition, org, role))
     }
 
-    /// `None` for the operator, whose sight has no bounds.
+    /// `None` for a sight that has no bounds.
     fn reach(self) -> Option<Arc<Reach>> {
-        self.viewer.org().map(|org| self.stored.sights.of(self.definition, org))
+        self.bound.map(|org| self.stored.sights.of(self.definition, org))
     }
 }
 
