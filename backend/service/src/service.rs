@@ -8,6 +8,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Qu
 use tokio::sync::Notify;
 
 use crate::cache::Cache;
+use crate::live::{self, Live};
 use crate::load::{self, Stored};
 use crate::store::{Store, contracts, events, participants};
 use crate::write::Queue;
@@ -27,6 +28,7 @@ pub(crate) struct Shared {
     pub clock: Clock,
     /// Rung after a commit that has put something into the outbox.
     pub news_written: Notify,
+    pub live: Live,
 }
 
 /// A place in a contract's history.
@@ -72,12 +74,15 @@ impl Service {
     /// Opens `sqlite://PATH` or `postgres://…`, migrates it, and starts the writer on the current runtime.
     pub async fn open(url: &str, clock: Clock) -> Result<Self, Error> {
         let store = Store::open(url).await?;
-        let shared = Arc::new(Shared { store, cache: Cache::new(), clock, news_written: Notify::new() });
+        let shared =
+            Arc::new(Shared { store, cache: Cache::new(), clock, news_written: Notify::new(), live: Live::default() });
+        tokio::spawn(live::keep_polling(Arc::downgrade(&shared)));
         Ok(Self { queue: Queue::start(shared.clone()), shared })
     }
 
     /// Commits the requests that are waiting, and closes the database.
     pub async fn close(&self) -> Result<(), Error> {
+        self.stop_streams();
         self.queue.stop().await;
         Ok(self.shared.store.close().await?)
     }

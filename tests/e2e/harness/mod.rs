@@ -2,6 +2,7 @@
 
 mod client;
 mod database;
+pub mod portal;
 mod server;
 
 use std::path::{Path, PathBuf};

@@ -2,6 +2,7 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
 
+use pacta::http::Options;
 use pacta_engine::Time;
 use pacta_service::{Clock, Service, Viewer};
 use tokio::net::TcpListener;
@@ -14,7 +15,7 @@ pub struct Server {
     pub service: Service,
     pub runtime: Runtime,
     pub database: Arc<Database>,
-    url: String,
+    pub url: String,
     now: Arc<Mutex<Time>>,
 }
 
@@ -37,7 +38,7 @@ impl Server {
             runtime.block_on(Service::open(&database.url, Clock::new(move || *hands.lock().unwrap()))).unwrap();
         let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
-        runtime.spawn(pacta::http::serve(listener, service.clone(), 0, std::future::pending()));
+        runtime.spawn(pacta::http::serve(listener, service.clone(), Options::default(), std::future::pending()));
         Self { service, runtime, database, url, now }
     }
 

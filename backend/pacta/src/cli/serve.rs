@@ -23,10 +23,20 @@ pub struct Args {
     /// How often to gather what is due into a settlement run, such as P7D or PT6H, or `never`
     #[arg(long, value_name = "PERIOD", default_value = "P1D", value_parser = schedule)]
     settle_every: Schedule,
+    /// The address that people use, such as https://pacta.example.com, if a TLS proxy stands in front
+    #[arg(long, value_name = "URL", value_parser = http::parse_origin)]
+    pub public_url: Option<String>,
+    /// Let pages from this origin call /graphql, or from any with `*`; may be repeated
+    #[arg(long, value_name = "ORIGIN", value_parser = cors_origin)]
+    cors_origin: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
 struct Schedule(Option<Period>);
+
+fn cors_origin(text: &str) -> Result<String, String> {
+    if text == "*" { Ok(text.to_owned()) } else { http::parse_origin(text) }
+}
 
 fn schedule(text: &str) -> Result<Schedule, String> {
     if text.eq_ignore_ascii_case("never") {
@@ -53,13 +63,15 @@ pub async fn serve(
     args: &Args,
     announce: impl FnOnce(SocketAddr) -> std::io::Result<()>,
 ) -> anyhow::Result<()> {
-    let Args { listen, rate_limit, settle_every } = args;
+    let Args { listen, rate_limit, settle_every, public_url, cors_origin } = args;
+    let options =
+        http::Options { rate_limit: *rate_limit, cors_origins: cors_origin.clone(), public_url: public_url.clone() };
     let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     // Signals are caught before the address is out, so that a caller may stop us as soon as it has read it.
     let stop = stop_signal()?;
     announce(listener.local_addr()?)?;
     tokio::select! {
-        served = http::serve(listener, service.clone(), *rate_limit, stop) => served?,
+        served = http::serve(listener, service.clone(), options, stop) => served?,
         () = service.run_jobs(settle_every.0) => {}
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! The HTTP server: routes, and what every request must pass.
 
 mod endpoint;
+mod origin;
 mod rate_limit;
 mod rejection;
 
@@ -17,13 +18,24 @@ use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tower_http::trace::TraceLayer;
 
+pub use self::origin::parse_origin;
 use self::rate_limit::RateLimit;
 use self::rejection::Rejection;
-use crate::graphql;
+use crate::{graphql, portal};
 
 const MAX_BODY_BYTES: usize = 16 << 20;
 /// How long open requests get to finish, so that a stalled client cannot hold up a shutdown.
 const GRACE: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Requests per second and organisation. 0 means no limit.
+    pub rate_limit: u32,
+    /// The origins whose pages may call `/graphql`, or `*`.
+    pub cors_origins: Vec<String>,
+    /// The origin that people use, if a proxy stands in front. It has no slash at the end.
+    pub public_url: Option<String>,
+}
 
 struct App {
     service: Service,
@@ -31,25 +43,31 @@ struct App {
     rate_limit: RateLimit,
 }
 
-/// Serves until `stop` is ready and the open requests are answered. A `rate_limit` of 0 means none.
+/// Serves until `stop` is ready and the open requests are answered.
 pub async fn serve(
     listener: TcpListener,
     service: Service,
-    rate_limit: u32,
+    options: Options,
     stop: impl Future<Output = ()>,
 ) -> std::io::Result<()> {
-    let app = App { service, schema: graphql::schema(), rate_limit: RateLimit::per_second(rate_limit) };
+    let app = App {
+        service: service.clone(),
+        schema: graphql::schema(),
+        rate_limit: RateLimit::per_second(options.rate_limit),
+    };
     let routes = Router::new()
-        .route("/graphql", get(endpoint::handle).post(endpoint::handle))
+        .route("/graphql", get(endpoint::handle).post(endpoint::handle).layer(origin::cors(&options.cors_origins)))
         .route("/healthz", get(health))
+        .with_state(Arc::new(app))
+        .merge(portal::routes(service.clone(), options.public_url.as_deref()))
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
-        .layer(TraceLayer::new_for_http())
-        .with_state(Arc::new(app));
+        .layer(TraceLayer::new_for_http());
     let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
     let (drain, draining) = oneshot::channel::<()>();
     let deadline = async {
         stop.await;
         tracing::info!("stopping");
+        service.stop_streams();
         drop(drain);
         tokio::time::sleep(GRACE).await;
     };

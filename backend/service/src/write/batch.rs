@@ -28,7 +28,14 @@ pub(super) struct Finished {
     pub answers: Vec<Answer>,
     /// The states that hold once it is committed.
     pub states: Vec<Arc<Stored>>,
+    pub advanced: Vec<Advance>,
     pub has_news: bool,
+}
+
+/// A contract that a batch has added events to.
+pub(crate) struct Advance {
+    pub version_before: u64,
+    pub stored: Arc<Stored>,
 }
 
 /// Each map holds what the database says, overlaid with the requests accepted so far.
@@ -39,6 +46,7 @@ pub(super) struct Batch<'a> {
     keys: HashMap<String, idempotency::Model>,
     /// The contract of each source.
     sources: HashMap<String, String>,
+    advanced: HashMap<String, Advance>,
     rows: Rows,
 }
 
@@ -55,6 +63,7 @@ impl<'a> Batch<'a> {
             contracts: lock_contracts(shared, db, jobs).await?,
             keys: known_keys(db, jobs).await?,
             sources: known_sources(db, jobs).await?,
+            advanced: HashMap::new(),
             rows: Rows::default(),
         };
         let mut answers = Vec::with_capacity(jobs.len());
@@ -63,7 +72,8 @@ impl<'a> Batch<'a> {
         }
         let has_news = !batch.rows.outbox.is_empty();
         batch.rows.write(db).await?;
-        Ok(Finished { answers, states: batch.contracts.into_values().flatten().collect(), has_news })
+        let advanced: Vec<_> = batch.advanced.into_values().collect();
+        Ok(Finished { answers, states: batch.contracts.into_values().flatten().collect(), advanced, has_news })
     }
 
     async fn carry_out(&mut self, job: &Job) -> Answer {
@@ -104,6 +114,10 @@ impl<'a> Batch<'a> {
     fn accept(&mut self, job: &Job, version_before: u64, stored: &Arc<Stored>, rows: Rows) {
         let id = stored.id.to_string();
         self.rows.absorb(rows);
+        if stored.receipt.version > version_before {
+            let version_before = self.advanced.get(&id).map_or(version_before, |earlier| earlier.version_before);
+            self.advanced.insert(id.clone(), Advance { version_before, stored: stored.clone() });
+        }
         if let Some(claim) = &job.claim {
             let version = stored.receipt.version.cast_signed();
             let row = idempotency::Model {

@@ -167,11 +167,12 @@ async fn answer_alone(shared: &Shared, job: &Job) -> Answer {
 
 async fn commit(shared: &Shared, jobs: &[Job]) -> Result<Vec<Answer>, Failure> {
     let transaction = shared.store.begin().await.map_err(|error| Failure::Final(error.into()))?;
-    let Finished { answers, states, has_news } =
+    let Finished { answers, states, advanced, has_news } =
         Batch::run(shared, &transaction, jobs).await.map_err(Failure::RolledBack)?;
     transaction.commit().await.map_err(|error| Failure::Final(error.into()))?;
     tracing::debug!(requests = jobs.len(), contracts = states.len(), "committed");
     states.into_iter().for_each(|stored| shared.cache.replace(stored));
+    advanced.iter().for_each(|advance| shared.live.announce(&advance.stored));
     if has_news {
         shared.news_written.notify_one();
     }
