@@ -36,6 +36,6 @@ pub use import::OcdsImport;
 pub use journal::{Author, Hash, Receipt};
 pub use money::{AccountLine, AccountStatement, Ageing, Balance, BalanceFilter, BalanceSide, Due, Margin};
 pub use service::{ContractFilter, ContractSummary, Moment, Page, Service};
-pub use tasks::TaskCursor;
+pub use tasks::{InboxGroup, Task, TaskCursor, TaskKind};
 pub use tokens::Token;
 pub use write::{Request, Step};

@@ -18,6 +18,8 @@ struct Guest {
     org: Name,
     name: String,
     token: String,
+    /// The path of a sign-in link.
+    link: String,
 }
 
 pub async fn run(global: &Global, args: serve::Args) -> anyhow::Result<ExitCode> {
@@ -34,7 +36,9 @@ pub async fn run(global: &Global, args: serve::Args) -> anyhow::Result<ExitCode>
 async fn invite(service: &Service) -> anyhow::Result<Vec<Guest>> {
     let mut guests = Vec::new();
     for (org, name) in seed::plant(service).await? {
-        guests.push(Guest { token: service.issue_token(&Viewer::Org(org.clone())).await?, org, name });
+        let viewer = Viewer::Org(org.clone());
+        let (token, link) = (service.issue_token(&viewer).await?, service.issue_sign_in_link(&viewer).await?);
+        guests.push(Guest { org, name, token, link });
     }
     Ok(guests)
 }
@@ -47,16 +51,17 @@ fn announce(global: &Global, address: SocketAddr, guests: &[Guest], operator: &s
     );
     if global.json {
         let parties: Vec<_> =
-            guests.iter().map(|guest| json!({ "org": guest.org, "name": guest.name, "token": guest.token })).collect();
+            guests.iter().map(|guest| json!({ "org": guest.org, "name": guest.name, "token": guest.token, "link": format!("{url}{}", guest.link) })).collect();
         return output::line(
             json!({ "url": url, "database": global.database, "operator": operator, "parties": parties, "curl": curl }),
         );
     }
     output::line(format!("Pacta is serving example contracts on {url}. Stop it with Ctrl-C, and they are gone.\n"))?;
-    output::table(
-        ["Party", "Token"],
-        2,
-        guests.iter().map(|guest| [guest.name.clone(), guest.token.clone()]).collect(),
+    let row = |guest: &Guest| [guest.name.clone(), format!("{url}{}", guest.link)];
+    output::table(["SIGN IN AS", "LINK"], 2, guests.iter().map(row).collect())?;
+    output::line(
+        "\nBegin with Example Builders. A link works once; to be two parties at a time, use a private window.",
     )?;
-    output::line(format!("\nAsk as the operator, who sees everything:\n\n{curl}\n"))
+    output::line(format!("For another link: pacta link builder --database {} --public-url {url}", global.database))?;
+    output::line(format!("\nOr ask the API as the operator, who sees everything:\n\n{curl}\n"))
 }

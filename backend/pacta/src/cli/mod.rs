@@ -7,6 +7,7 @@ mod export;
 mod files;
 mod import;
 mod jobs;
+mod link;
 mod output;
 mod report;
 mod serve;
@@ -54,10 +55,12 @@ enum Command {
     Demo(serve::Args),
     /// Rehearse scenarios in memory, and tell the story of each
     Simulate(simulate::Args),
-    /// Serve the GraphQL API, and fire timers as they fall due
+    /// Serve the portal and the GraphQL API, and run the jobs
     Serve(serve::Args),
     /// Print a new bearer token, or list or revoke tokens
     Token(token::Args),
+    /// Print a single-use sign-in link for the portal
+    Link(link::Args),
     /// Import data that was recorded elsewhere
     Import(import::Args),
     /// Export files for banks and accountants
@@ -85,6 +88,7 @@ impl Command {
             Self::Jobs(args) => jobs::run(global, args).await,
             Self::Draw(args) => draw::run(global, args).await,
             Self::Audit(args) => audit::run(global, args).await,
+            Self::Link(args) => link::run(global, args).await,
             Self::Report => report::run(global).await,
         }
     }

@@ -11,6 +11,7 @@ mod effects;
 mod enums;
 mod events;
 mod exports;
+mod inbox;
 mod incident;
 mod inputs;
 mod ledger;
@@ -37,6 +38,7 @@ pub type Schema = async_graphql::Schema<Query, Mutation, EmptySubscription>;
 #[derive(Default, MergedObject)]
 pub struct Query(
     query::Queries,
+    inbox::Queries,
     money::Queries,
     settlement::Queries,
     statements::Queries,

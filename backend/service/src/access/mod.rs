@@ -1,6 +1,7 @@
 //! Who may see and do what. Contract data leaves the service only through the views of this module.
 
 mod activity;
+mod agreed;
 mod amending;
 mod amendments;
 mod change;

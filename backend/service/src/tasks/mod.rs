@@ -1,47 +1,17 @@
 //! What waits for each organisation, across all its contracts.
-//!
-//! A new kind of task is a variant of [`TaskKind`] and a rule in [`tasks_of`].
 
-use pacta_engine::TimerKind;
+mod inbox;
+mod kinds;
+
+pub use inbox::{InboxGroup, Task};
+pub use kinds::TaskKind;
+pub(crate) use kinds::tasks_of;
 use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 
-use crate::clock::to_micros;
-use crate::load::Stored;
 use crate::service::is_storable;
-use crate::store::tasks::{Column, Entity, Model};
-use crate::{Error, IncidentView, Page, Service, Viewer};
-
-#[derive(Clone, Copy)]
-enum TaskKind {
-    Incident,
-}
-
-impl TaskKind {
-    fn as_str(self) -> &'static str {
-        match self {
-            Self::Incident => "incident",
-        }
-    }
-}
-
-/// The rows for one activity. They must follow from that activity's own run, since they are looked at again
-/// only after one of its events or an amendment.
-pub(crate) fn tasks_of(stored: &Stored, activity: &str) -> impl Iterator<Item = Model> {
-    let (contract, definition) = (&stored.contract, stored.contract.definition());
-    let incident = definition.find(activity).and_then(|id| {
-        let run = contract.run(id);
-        Some(Model {
-            since: to_micros(run.incident?.opened_at),
-            due: run.timers.iter().find(|(timer, _)| *timer == TimerKind::Step).map(|&(_, due)| to_micros(due)),
-            org: definition.party(contract.incident_holder(id)?)?.org.to_string(),
-            contract: stored.id.to_string(),
-            activity: activity.to_owned(),
-            kind: TaskKind::Incident.as_str().to_owned(),
-        })
-    });
-    incident.into_iter()
-}
+use crate::store::tasks::{Column, Entity};
+use crate::{ContractView, Error, IncidentView, Page, Service, Viewer};
 
 /// A place in a list of tasks. It stays valid when its task is done.
 #[derive(Clone, Debug)]
@@ -89,15 +59,20 @@ impl Service {
         Ok(Page::of(found, limit))
     }
 
-    /// `None` if it has moved on since its row was read. A damaged journal does not hide the other incidents.
-    async fn incident_of(&self, viewer: &Viewer, task: &TaskCursor) -> Result<Option<IncidentView>, Error> {
-        let contract = match self.contract(viewer, &task.contract).await {
+    /// A damaged journal does not hide the rest of a list.
+    async fn listed_contract(&self, viewer: &Viewer, id: &str) -> Result<Option<ContractView>, Error> {
+        match self.contract(viewer, id).await {
             Err(error @ Error::Unreadable { .. }) => {
-                tracing::error!(%error, "an incident is left out of a list");
-                None
+                tracing::error!(%error, "a contract is left out of a list");
+                Ok(None)
             }
-            other => other?,
-        };
+            other => other,
+        }
+    }
+
+    /// `None` if it has moved on since its row was read.
+    async fn incident_of(&self, viewer: &Viewer, task: &TaskCursor) -> Result<Option<IncidentView>, Error> {
+        let contract = self.listed_contract(viewer, &task.contract).await?;
         let incident = contract.and_then(|contract| contract.activity(&task.activity)?.incident());
         Ok(incident.filter(|incident| incident.activity.contract().own_roles().contains(&incident.holder)))
     }
