@@ -62,6 +62,10 @@ impl Debt {
     }
 }
 
+fn figures(margin: &Margin) -> [String; 4] {
+    [margin.revenue, margin.received, margin.cost, margin.amount()].map(|amount| words::money(amount, margin.currency))
+}
+
 fn unless_zero(amount: Decimal, currency: Currency) -> String {
     if amount.is_zero() { "–".to_owned() } else { words::money(amount, currency) }
 }
