@@ -88,3 +88,26 @@ fn an_organisation_over_its_rate_holds_up_no_other() {
     assert!((0..100).any(|_| eager.post(VIEWER).0 == 429));
     assert_eq!(calm.post(VIEWER).0, 200);
 }
+
+#[test]
+fn only_listed_origins_may_call_graphql_and_never_with_cookies() {
+    let database = Database::new();
+    let open =
+        Process::serve(&database, &["--cors-origin", "https://a.example", "--cors-origin", "https://b.example/"]);
+    let closed = Process::serve(&database, &[]);
+    let cases = [
+        (&open, "/graphql", "https://b.example", true),
+        (&open, "/graphql", "https://c.example", false),
+        (&open, "/healthz", "https://b.example", false),
+        (&closed, "/graphql", "https://b.example", false),
+    ];
+    for (server, path, origin, allowed) in cases {
+        let (agent, url) = (server.client("").agent, format!("{}{path}", server.url));
+        for request in [agent.options(&url).header("Access-Control-Request-Method", "POST"), agent.get(&url)] {
+            let response = request.header("Origin", origin).call().unwrap();
+            let header = |name| response.headers().get(name).map(|value| value.to_str().unwrap());
+            assert_eq!(header("access-control-allow-origin"), allowed.then_some(origin), "{path} {origin}");
+            assert_eq!(header("access-control-allow-credentials"), None);
+        }
+    }
+}

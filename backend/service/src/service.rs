@@ -11,6 +11,7 @@ use crate::cache::Cache;
 use crate::live::{self, Live};
 use crate::load::{self, Stored};
 use crate::store::{Store, contracts, events, participants};
+use crate::webhooks::Outgoing;
 use crate::write::Queue;
 use crate::{Clock, ContractView, Error, Viewer};
 
@@ -29,6 +30,7 @@ pub(crate) struct Shared {
     /// Rung after a commit that has put something into the outbox.
     pub news_written: Notify,
     pub live: Live,
+    pub outgoing: Outgoing,
 }
 
 /// A place in a contract's history.
@@ -74,8 +76,14 @@ impl Service {
     /// Opens `sqlite://PATH` or `postgres://…`, migrates it, and starts the writer on the current runtime.
     pub async fn open(url: &str, clock: Clock) -> Result<Self, Error> {
         let store = Store::open(url).await?;
-        let shared =
-            Arc::new(Shared { store, cache: Cache::new(), clock, news_written: Notify::new(), live: Live::default() });
+        let shared = Arc::new(Shared {
+            store,
+            cache: Cache::new(),
+            clock,
+            news_written: Notify::new(),
+            live: Live::default(),
+            outgoing: Outgoing::default(),
+        });
         tokio::spawn(live::keep_polling(Arc::downgrade(&shared)));
         Ok(Self { queue: Queue::start(shared.clone()), shared })
     }

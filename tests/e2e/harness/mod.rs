@@ -3,13 +3,17 @@
 mod client;
 mod database;
 pub mod portal;
+mod receiver;
 mod server;
+mod socket;
 
 use std::path::{Path, PathBuf};
 
 pub use client::{Client, Handle, code};
 pub use database::Database;
+pub use receiver::Receiver;
 pub use server::{Process, Server};
+pub use socket::Socket;
 
 /// A three-level contract in which every party has something that another must not see.
 pub const HOUSE: &str = include_str!("house.yaml");

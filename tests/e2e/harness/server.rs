@@ -61,6 +61,11 @@ impl Server {
         self.deliver_news();
     }
 
+    /// Makes the attempts that are due.
+    pub fn deliver_webhooks(&self) {
+        self.runtime.block_on(self.service.deliver_webhooks()).unwrap();
+    }
+
     pub fn deliver_news(&self) {
         self.runtime.block_on(self.service.deliver_news()).unwrap();
     }

@@ -29,6 +29,9 @@ pub struct Args {
     /// Let pages from this origin call /graphql, or from any with `*`; may be repeated
     #[arg(long, value_name = "ORIGIN", value_parser = cors_origin)]
     cors_origin: Vec<String>,
+    /// Let webhooks go to private and loopback addresses, which opens this network to every party
+    #[arg(long)]
+    allow_private_webhooks: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -63,7 +66,10 @@ pub async fn serve(
     args: &Args,
     announce: impl FnOnce(SocketAddr) -> std::io::Result<()>,
 ) -> anyhow::Result<()> {
-    let Args { listen, rate_limit, settle_every, public_url, cors_origin } = args;
+    let Args { listen, rate_limit, settle_every, public_url, cors_origin, allow_private_webhooks } = args;
+    if *allow_private_webhooks {
+        service.allow_private_webhooks();
+    }
     let options =
         http::Options { rate_limit: *rate_limit, cors_origins: cors_origin.clone(), public_url: public_url.clone() };
     let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;

@@ -1,7 +1,7 @@
 //! Bounds on a request's size and shape, most of them checked before the library works on it.
 
-use async_graphql::parser::types::{ExecutableDocument, Selection};
-use async_graphql::{Pos, Request, ServerError};
+use async_graphql::parser::types::{ExecutableDocument, OperationType, Selection};
+use async_graphql::{Request, ServerError};
 
 /// Brackets within brackets, in a document or in JSON. The parser recurses, and has no bound of its own.
 pub const MAX_NESTING: usize = 64;
@@ -15,12 +15,24 @@ const MAX_SELECTIONS: usize = 10_000;
 
 /// Parses a request's document, unless it is beyond a limit.
 pub fn parse(request: &mut Request) -> Result<(), ServerError> {
-    let beyond = |message| {
-        let error = super::coded("LIMIT_EXCEEDED", message).into_server_error(Pos::default());
-        ServerError { locations: Vec::new(), ..error }
-    };
+    let beyond = |message| super::request_error("LIMIT_EXCEEDED", message);
     check_nesting(request.query.as_bytes()).map_err(beyond)?;
-    check_selections(request.parsed_query()?).map_err(beyond)
+    let document = request.parsed_query()?;
+    check_selections(document).map_err(beyond)?;
+    check_subscriptions(document)
+}
+
+/// The library would run several root fields as one operation, and pass over a fragment there.
+fn check_subscriptions(document: &ExecutableDocument) -> Result<(), ServerError> {
+    for (_, operation) in document.operations.iter() {
+        let roots = &operation.node.selection_set.node.items;
+        let has_one_field = matches!(&roots[..], [only] if matches!(only.node, Selection::Field(_)));
+        if operation.node.ty == OperationType::Subscription && !has_one_field {
+            let message = "a subscription must select exactly one field, outside any fragment";
+            return Err(ServerError::new(message, Some(operation.pos)));
+        }
+    }
+    Ok(())
 }
 
 /// Counts brackets outside strings and comments. JSON's strings and brackets are the same as GraphQL's.

@@ -24,15 +24,16 @@ mod query;
 mod scalars;
 mod settlement;
 mod statements;
+mod subscription;
 mod trees;
 mod webhooks;
 
 use async_graphql::parser::types::OperationType;
-use async_graphql::{Context, EmptySubscription, ErrorExtensions, MergedObject, Request, ServerError};
+use async_graphql::{Context, ErrorExtensions, MergedObject, Pos, Request, ServerError};
 use pacta_service::{Error, Service, Viewer};
 pub use scalars::amount_text;
 
-pub type Schema = async_graphql::Schema<Query, Mutation, EmptySubscription>;
+pub type Schema = async_graphql::Schema<Query, Mutation, subscription::Subscription>;
 
 /// Everything that can be read. Each answer holds only what the token's holder may see.
 #[derive(Default, MergedObject)]
@@ -73,7 +74,7 @@ impl Caller {
 
 pub fn schema() -> Schema {
     // Each part of a root needs a GraphQL name of its own, though none reaches the schema.
-    Schema::build(Query::default(), Mutation::default(), EmptySubscription)
+    Schema::build(Query::default(), Mutation::default(), subscription::Subscription)
         .limit_depth(limits::MAX_DEPTH)
         .limit_recursive_depth(limits::MAX_NESTING)
         .limit_complexity(limits::MAX_COMPLEXITY)
@@ -94,6 +95,11 @@ pub fn is_mutation(request: &mut Request) -> bool {
 
 pub fn is_overload(error: &ServerError) -> bool {
     error.extensions.as_ref().and_then(|extensions| extensions.get("code")) == Some(&OVERLOADED.into())
+}
+
+/// An error about a request as a whole, with no place in its document.
+pub fn request_error(code: &'static str, message: String) -> ServerError {
+    ServerError { locations: Vec::new(), ..coded(code, message).into_server_error(Pos::default()) }
 }
 
 fn coded(code: &'static str, message: impl Into<String>) -> async_graphql::Error {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use async_graphql::{Value, Variables};
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{FromRequest, Request, State};
+use axum::extract::{FromRequest, FromRequestParts, Request, State, WebSocketUpgrade};
 use axum::http::{HeaderMap, HeaderName, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 
-use super::{App, Rejection};
+use super::{App, Rejection, socket};
 use crate::graphql::{self, Caller, limits};
 
 /// A client that accepts this type is told of a faulty document by the status too.
@@ -18,7 +18,7 @@ const GRAPHQL_RESPONSE: &str = "application/graphql-response+json";
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Body {
+pub(super) struct Body {
     query: String,
     operation_name: Option<String>,
     variables: Option<Variables>,
@@ -28,6 +28,11 @@ struct Body {
 }
 
 pub(super) async fn handle(State(app): State<Arc<App>>, http: Request) -> Result<Response, Rejection> {
+    let (mut head, body) = http.into_parts();
+    if let Ok(upgrade) = WebSocketUpgrade::from_request_parts(&mut head, &()).await {
+        return Ok(socket::accept(app, upgrade, &head.headers));
+    }
+    let http = Request::from_parts(head, body);
     let viewer = app.admit(http.headers()).await?;
     let strict = mentions(http.headers(), header::ACCEPT, GRAPHQL_RESPONSE);
     let is_post = http.method() == Method::POST;
@@ -67,7 +72,7 @@ async fn from_body(http: Request) -> Result<async_graphql::Request, Rejection> {
     Ok(from_json::<Body>(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))?.into())
 }
 
-fn from_json<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T, Rejection> {
+pub(super) fn from_json<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T, Rejection> {
     limits::check_nesting(json).map_err(Rejection::Malformed)?;
     serde_json::from_slice(json).map_err(|error| Rejection::Malformed(error.to_string()))
 }

@@ -4,6 +4,7 @@ mod endpoint;
 mod origin;
 mod rate_limit;
 mod rejection;
+mod socket;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -90,15 +91,25 @@ async fn health(State(app): State<Arc<App>>) -> (StatusCode, &'static str) {
 impl App {
     /// Who sent a request, if its token is good and its holder is within the rate limit.
     async fn admit(&self, headers: &HeaderMap) -> Result<Viewer, Rejection> {
-        let credentials = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let (_, token) =
-            credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).ok_or(Rejection::NoToken)?;
-        let viewer = self.service.authenticate(token.trim()).await.map_err(Rejection::Unavailable)?;
-        let viewer = viewer.ok_or(Rejection::BadToken)?;
-        if self.rate_limit.admits(&viewer, std::time::Instant::now()) {
-            Ok(viewer)
-        } else {
-            Err(Rejection::RateLimited)
-        }
+        let viewer = self.holder(token_of(headers).ok_or(Rejection::NoToken)?).await?;
+        self.charge(&viewer)?;
+        Ok(viewer)
     }
+
+    async fn holder(&self, token: &str) -> Result<Viewer, Rejection> {
+        self.service.authenticate(token.trim()).await.map_err(Rejection::Unavailable)?.ok_or(Rejection::BadToken)
+    }
+
+    fn charge(&self, viewer: &Viewer) -> Result<(), Rejection> {
+        self.rate_limit.admits(viewer, std::time::Instant::now()).then_some(()).ok_or(Rejection::RateLimited)
+    }
+}
+
+fn token_of(headers: &HeaderMap) -> Option<&str> {
+    bearer(headers.get(header::AUTHORIZATION)?.to_str().ok()?)
+}
+
+fn bearer(credentials: &str) -> Option<&str> {
+    let (scheme, token) = credentials.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then_some(token)
 }

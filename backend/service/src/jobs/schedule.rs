@@ -17,11 +17,12 @@ const RECOVERY_INTERVAL: Duration = Duration::from_secs(30);
 const LEASE: TimeDelta = TimeDelta::minutes(5);
 
 impl Service {
-    /// Fires timers, delivers news between contracts, and settles once in each period, until the future is dropped.
+    /// Fires timers, delivers news and webhooks, and settles once in each period, until the future is dropped.
     pub async fn run_jobs(&self, settle_every: Option<Period>) {
         tokio::join!(
             self.keep_closing(),
             self.run_deliveries(),
+            self.run_webhooks(),
             self.keep_finishing(),
             self.keep_settling(settle_every)
         );

@@ -10,11 +10,11 @@ use super::lookups::Lookups;
 use super::projections::Rows;
 use super::request::Target;
 use super::{Answer, Job, version_of};
-use crate::Error;
 use crate::access::no_such_contract;
 use crate::load::{self, Stored};
 use crate::service::{Shared, is_storable};
 use crate::store::{contracts, idempotency, take_turns};
+use crate::{Error, webhooks};
 
 pub(super) enum Outcome {
     /// `before` is `None` for a new contract.
@@ -30,6 +30,7 @@ pub(super) struct Finished {
     pub states: Vec<Arc<Stored>>,
     pub advanced: Vec<Advance>,
     pub has_news: bool,
+    pub has_deliveries: bool,
 }
 
 /// A contract that a batch has added events to.
@@ -73,7 +74,14 @@ impl<'a> Batch<'a> {
         let has_news = !batch.rows.outbox.is_empty();
         batch.rows.write(db).await?;
         let advanced: Vec<_> = batch.advanced.into_values().collect();
-        Ok(Finished { answers, states: batch.contracts.into_values().flatten().collect(), advanced, has_news })
+        let has_deliveries = webhooks::enqueue(db, &advanced, shared.clock.now()).await?;
+        Ok(Finished {
+            answers,
+            states: batch.contracts.into_values().flatten().collect(),
+            advanced,
+            has_news,
+            has_deliveries,
+        })
     }
 
     async fn carry_out(&mut self, job: &Job) -> Answer {

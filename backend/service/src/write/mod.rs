@@ -10,6 +10,7 @@ mod request;
 
 use std::sync::Arc;
 
+pub(crate) use batch::Advance;
 pub(crate) use request::check_name;
 pub use request::{Request, Step};
 use tokio::sync::mpsc::error::TrySendError;
@@ -167,12 +168,15 @@ async fn answer_alone(shared: &Shared, job: &Job) -> Answer {
 
 async fn commit(shared: &Shared, jobs: &[Job]) -> Result<Vec<Answer>, Failure> {
     let transaction = shared.store.begin().await.map_err(|error| Failure::Final(error.into()))?;
-    let Finished { answers, states, advanced, has_news } =
+    let Finished { answers, states, advanced, has_news, has_deliveries } =
         Batch::run(shared, &transaction, jobs).await.map_err(Failure::RolledBack)?;
     transaction.commit().await.map_err(|error| Failure::Final(error.into()))?;
     tracing::debug!(requests = jobs.len(), contracts = states.len(), "committed");
     states.into_iter().for_each(|stored| shared.cache.replace(stored));
     advanced.iter().for_each(|advance| shared.live.announce(&advance.stored));
+    if has_deliveries {
+        shared.outgoing.queued.notify_one();
+    }
     if has_news {
         shared.news_written.notify_one();
     }
