@@ -31,14 +31,17 @@ fn each_party_gets_what_it_could_query_and_resumes_with_no_gap() {
 #[test]
 fn a_long_journal_and_another_nodes_commits_come_in_order() {
     let server = Server::start();
-    let activities: String = (0..60).map(|n| format!("  - {{id: a{n}}}\n")).collect();
-    let contract = server.operator().create(&format!("{HOUSE}{activities}").replace("- id: handover", "- id: last"));
+    let activities: String = (0..60).map(|n| format!("{{id: a{n}}}, ")).collect();
+    let file = format!("pacta: 1\ncurrency: EUR\nparties: [a, b]\nby: a\nfor: b\nactivities: [{activities}]");
+    let contract = server.operator().create(&file);
+    let report = |n| drop(contract.command("reportActivity", &format!("a{n}"), json!({})));
+    (0..50).for_each(report);
     let sibling = server.sibling();
     let mut socket = Socket::events(&sibling.operator().on(&contract.id), 0);
     let mut got = socket.take(events(&contract).len());
-    contract.build_house();
+    assert!(got.len() > 64, "{} events fit one read", got.len());
+    (50..60).for_each(report);
     let all = events(&contract);
-    assert!(all.len() > 64, "{} events fit one read", all.len());
     got.extend(socket.take(all.len() - got.len()));
     assert_eq!(got, all);
 }
