@@ -67,6 +67,8 @@ check("graphql-ws receives events, and resumes after a restart", async (pacta, c
   await pacta.start();
   await pacta.report(contract, "paint");
   await catchUp();
+  // The hooks stop the server first, which a client that is still open would report.
+  await client.dispose();
 });
 
 check("standardwebhooks verifies a delivery, and its repeat after a failure", async (pacta, context) => {
