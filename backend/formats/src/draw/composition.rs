@@ -11,7 +11,7 @@ use super::{Node, Shape, Style, words};
 const BUDGET: usize = 120;
 const CARD: Point = (168, 80);
 const PAD: i32 = 12;
-const GAP: i32 = 28;
+const GAP: i32 = 24;
 const FRAME_HEAD: i32 = 44;
 const GROUP_HEAD: i32 = 28;
 const MARGIN: i32 = 4;
@@ -46,13 +46,20 @@ fn lay_out<'a>(shape: &Shape, block: &'a Block, room: i32) -> Laid<'a> {
             let (size, parts) = wrap(each(steps, room), room, GAP);
             Laid { block, size, parts }
         }
-        Block::Group(group) => boxed(wrap(each(&group.members, inner), inner, PAD), GROUP_HEAD, pixels(&group.label)),
+        Block::Group(group) => {
+            boxed(wrap(each(&group.members, inner), inner, leading(group.kind)), GROUP_HEAD, pixels(&group.label))
+        }
         Block::Frame(index, parts) => {
             let node = &shape.nodes[*index];
             let heading = (pixels(&node.title) * 11 / 10).max(pixels(&byline(node)));
             boxed(wrap(each(parts, inner), 0, PAD), FRAME_HEAD + PAD, heading)
         }
     }
+}
+
+/// Rows of options leave room for the word between them.
+fn leading(kind: GroupKind) -> i32 {
+    if kind == GroupKind::Options { GAP } else { PAD }
 }
 
 fn wrap(items: Vec<Laid<'_>>, room: i32, leading: i32) -> (Point, Vec<(Point, Laid<'_>)>) {
@@ -82,8 +89,9 @@ fn draw(canvas: &mut Canvas, shape: &Shape, laid: &Laid, (x, y): Point) {
             let tone = if group.kind == GroupKind::Handlers { Tone::Warn } else { Tone::Quiet };
             canvas.rect((x, y), laid.size, None, Some(Pen::dashed(tone)));
             canvas.text((x + PAD, y + 18), &clip(&group.label, columns(laid.size.0 - 2 * PAD)), tone, Font::Normal);
-            for ((left, top), _) in laid.parts.iter().filter(|(at, _)| group.kind == GroupKind::Options && at.0 > PAD) {
-                canvas.text((x + left - GAP / 2, y + top + CARD.1 / 2 + 4), "or", tone, Font::Centred);
+            for ((left, top), _) in laid.parts.iter().skip(1).filter(|_| group.kind == GroupKind::Options) {
+                let (dx, dy) = if *left > PAD { (-GAP / 2, CARD.1 / 2) } else { (CARD.0 / 2, -GAP / 2) };
+                canvas.text((x + left + dx, y + top + dy + 4), "or", tone, Font::Centred);
             }
         }
     }

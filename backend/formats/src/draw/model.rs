@@ -32,6 +32,8 @@ pub struct Deal {
     pub client: Party,
     pub commitment: Commitment,
     pub closure: Closure,
+    /// Whether its last report was of the whole work.
+    pub complete: bool,
     pub undo: Undo,
     pub currency: Currency,
     pub enabled: Decimal,

@@ -1,4 +1,4 @@
-//! Step charts of what is payable, retained and paid.
+//! Step charts of what is earned, retained and paid.
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
@@ -9,8 +9,8 @@ use super::text::clip;
 use super::words::grouped;
 use super::{Chart, Level, Panel, Style, money_text};
 
-pub const SERIES: [&str; 3] = ["Payable", "Retained", "Paid"];
-pub const NO_MONEY: &str = "No money has become payable yet.";
+pub const SERIES: [&str; 3] = ["Earned", "Retained", "Paid"];
+pub const NO_MONEY: &str = "No money has been earned yet.";
 const PENS: [Pen; 3] = [
     Pen { tone: Tone::Active, width: 2, dashes: "none" },
     Pen { tone: Tone::Warn, width: 2, dashes: "2 3" },
@@ -30,13 +30,15 @@ impl Level {
 }
 
 pub fn svg(chart: &Chart, style: &Style) -> String {
-    if chart.panels.is_empty() {
+    // The panels share their days, so that what comes in can be read against what goes out.
+    let days = chart.panels.iter().flat_map(|panel| &panel.levels).map(|level| level.day);
+    let (Some(first_day), Some(last_day)) = (days.clone().min(), days.max()) else {
         return Canvas::notice(style, &chart.title, NO_MONEY);
-    }
+    };
     let (mut canvas, mut title) = (Canvas::new(style), chart.title.clone());
     for (index, panel) in (0..).zip(&chart.panels) {
-        let (Some(first), Some(last)) = (panel.levels.first(), panel.levels.last()) else { continue };
-        let axes = Axes::new(panel, [first.day, last.day], index * PANEL + 40);
+        let Some(last) = panel.levels.last() else { continue };
+        let axes = Axes::new(panel, [first_day, last_day], index * PANEL + 40);
         canvas.text((4, axes.top - 20), &clip(&panel.title, 120), Tone::Plain, Font::Bold);
         axes.draw(&mut canvas, panel);
         title += &format!(". {}", panel.title);

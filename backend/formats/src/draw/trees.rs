@@ -7,7 +7,7 @@ use super::canvas::{Canvas, Font, Pen, Point, Tone, WIDTH};
 use super::text::{clip, columns};
 use super::{Difference, Node, Shape, Style, money_text, words};
 
-pub const HEADINGS: [&str; 3] = ["Work begun (execution)", "Payable (payment enabled)", "Paid (payment made)"];
+pub const HEADINGS: [&str; 3] = ["Started (execution)", "Earned (payment enabled)", "Paid (payment made)"];
 const COLUMN: i32 = 276;
 const ROW: i32 = 44;
 const HEAD: i32 = 32;

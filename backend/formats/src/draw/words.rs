@@ -33,10 +33,10 @@ fn status(status: Status) -> (&'static str, &'static str, Tone) {
         Status::Reopened => ("↻", "To be redone", Tone::Warn),
         Status::Compensating => ("↺", "Being undone", Tone::Warn),
         Status::HalfCompensated => ("!", "Partly undone", Tone::Bad),
-        Status::Aborted => ("–", "Aborted", Tone::Quiet),
+        Status::Aborted => ("–", "Given up", Tone::Quiet),
         Status::Compensated => ("↺", "Undone", Tone::Quiet),
         Status::Cancelled => ("–", "Cancelled", Tone::Quiet),
-        Status::Skipped => ("–", "Skipped", Tone::Quiet),
+        Status::Skipped => ("–", "Not needed", Tone::Quiet),
     }
 }
 
@@ -51,7 +51,8 @@ impl Node {
 
     /// Status and commitment, as in `Done · accepted`.
     pub(super) fn state(&self) -> Option<String> {
-        let word = status(self.status?).1;
+        let in_part = self.status == Some(Status::Succeeded) && self.deal.as_ref().is_some_and(|deal| !deal.complete);
+        let word = if in_part { "Partly done" } else { status(self.status?).1 };
         let commitment = self.deal.as_ref().and_then(|deal| match (deal.closure, deal.commitment) {
             (Closure::Open, Commitment::None) => None,
             (Closure::Open, Commitment::Weak) => Some("accepted"),
@@ -75,7 +76,7 @@ impl Node {
 impl Difference {
     pub(super) fn words(self) -> &'static str {
         match self {
-            Self::ExecutedNotEnabled => "nothing payable",
+            Self::ExecutedNotEnabled => "nothing earned",
             Self::EnabledNotPaid => "not yet paid in full",
             Self::PaidNotExecuted => "paid before any work",
             Self::RefundDue => "refund due",

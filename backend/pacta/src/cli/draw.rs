@@ -37,9 +37,9 @@ enum Picture {
     Composition,
     /// The exchanges between the parties, with faults and compensations
     Conversation,
-    /// What is executed, payable and paid, side by side
+    /// What is executed, earned and paid, side by side
     Trees,
-    /// What is payable, retained and paid, over time
+    /// What is earned, retained and paid, over time
     Money,
 }
 

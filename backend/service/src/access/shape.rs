@@ -25,8 +25,9 @@ impl ContractView {
 
     /// The events, of one kind or of all, that the viewer may know in full.
     pub(crate) async fn visible_events(&self, kind: Option<&str>) -> Result<Vec<Event>, Error> {
+        let subject = self.subject();
         let filter = EventFilter { kind: kind.map(str::to_owned), ..EventFilter::default() };
-        Ok(self.scan(&filter, usize::MAX, |_, entry| self.visible(entry.event)).await?.items)
+        Ok(self.scan(&filter, usize::MAX, |_, entry| subject.visible(entry.event)).await?.items)
     }
 }
 
@@ -39,9 +40,10 @@ impl Subject {
         Ok(Self { viewer: viewer.clone(), stored })
     }
 
-    pub(crate) fn may_know(&self, event: &Event) -> bool {
+    pub(crate) fn visible(&self, event: Event) -> Option<Event> {
         let sight = self.sight();
-        sight.is_party() && sight.definition.find(&event.activity).is_some_and(|id| sight.fact(id, &event.fact))
+        let id = sight.definition.find(&event.activity).filter(|_| sight.is_party())?;
+        sight.fact(id, &event.fact).then(|| Event { fact: sight.masked(event.fact), ..event })
     }
 
     pub(crate) fn timezone(&self) -> Tz {
@@ -96,6 +98,7 @@ impl Subject {
             client: self.party(&activity.client),
             commitment: run.commitment,
             closure: run.closure,
+            complete: run.complete,
             undo: match activity.compensation.method {
                 CompensationMethod::Pivot => Undo::Impossible,
                 CompensationMethod::Forget => Undo::Needless,

@@ -44,13 +44,13 @@ impl ContractView {
 /// A picture of a contract that is in no database, with the events that led to its state.
 pub fn of_unstored(
     contract: Contract,
-    mut events: Vec<Event>,
+    events: Vec<Event>,
     viewer: &Viewer,
     picture: Picture,
     top: Option<&str>,
 ) -> Result<Drawing, Error> {
     let subject = Subject::unstored(viewer, contract)?;
-    events.retain(|event| subject.may_know(event));
+    let events: Vec<_> = events.into_iter().filter_map(|event| subject.visible(event)).collect();
     compose(&subject, &events, picture, top)
 }
 
