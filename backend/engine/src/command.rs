@@ -37,6 +37,13 @@ pub enum Command {
     DeclineAmendment {
         number: u32,
     },
+    /// Lets an organisation read everything. No party may give this command or the next.
+    AppointAuditor {
+        org: Name,
+    },
+    RemoveAuditor {
+        org: Name,
+    },
     /// Tells this contract which milestones an activity that was released to it now holds, and
     /// which it has just reached.
     Observe {
@@ -123,6 +130,8 @@ impl Command {
             Self::ProposeAmendment { .. } => "amend",
             Self::AgreeToAmendment { .. } => "agree_to_amendment",
             Self::DeclineAmendment { .. } => "decline_amendment",
+            Self::AppointAuditor { .. } => "appoint_auditor",
+            Self::RemoveAuditor { .. } => "remove_auditor",
             Self::Observe { .. } => "observe",
         }
     }

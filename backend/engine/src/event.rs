@@ -209,6 +209,13 @@ pub enum Fact {
         definition: SharedDefinition,
     },
 
+    AuditorAppointed {
+        org: Name,
+    },
+    AuditorRemoved {
+        org: Name,
+    },
+
     ResultReleased {
         to: Name,
     },
@@ -372,6 +379,8 @@ impl Fact {
             Self::AmendmentAgreed { .. } => ("amendment_agreed", Confidential),
             Self::AmendmentDeclined { .. } => ("amendment_declined", Confidential),
             Self::Amended { .. } => ("amended", Confidential),
+            Self::AuditorAppointed { .. } => ("auditor_appointed", Parties),
+            Self::AuditorRemoved { .. } => ("auditor_removed", Parties),
             Self::ResultReleased { .. } => ("result_released", PerformerAndClient),
             Self::ResultObserved { .. } => ("result_observed", Confidential),
         }

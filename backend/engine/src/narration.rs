@@ -79,6 +79,8 @@ impl Fact {
             Self::AmendmentAgreed { number, role } => format!("has {role}'s agreement to amendment {number}"),
             Self::AmendmentDeclined { number, role } => format!("had amendment {number} declined by {role}"),
             Self::Amended { number, .. } => format!("was changed by amendment {number}"),
+            Self::AuditorAppointed { org } => format!("is now audited by {org}"),
+            Self::AuditorRemoved { org } => format!("is no longer audited by {org}"),
             Self::ResultReleased { to } => format!("was released to contract {to}"),
             Self::ResultObserved { contract, source, .. } => format!("had news of {source} in contract {contract}"),
         }

@@ -9,7 +9,7 @@ use crate::{ActivityId, Contract, Definition};
 
 const NOTICE: &str = "# The parts that concern only other parties are left out.\n";
 const OUTLINE_KEYS: [&str; 2] = ["id", "title"];
-const HEADER_KEYS: [&str; 5] = ["pacta", "currency", "timezone", "recovery", "parties"];
+const HEADER_KEYS: [&str; 6] = ["pacta", "currency", "timezone", "recovery", "parties", "auditors"];
 
 /// How much of an activity a reader may see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -39,6 +39,14 @@ impl std::fmt::Display for Hash {
     }
 }
 
+impl std::str::FromStr for Hash {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        hex::FromHex::from_hex(text).map(Self).map_err(|_| "a hash is 64 hexadecimal digits")
+    }
+}
+
 /// The end of a contract's journal. Whoever keeps one can tell later if anything up to it was changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Receipt {
@@ -54,7 +62,11 @@ impl Receipt {
 
     /// Only the digest of the body enters the chain, so a reader who is given the digest can check the link.
     fn after(self, body: &[u8]) -> Self {
-        let head = Sha256::new().chain_update(self.head.0).chain_update(Hash::of(body).0).finalize();
+        self.after_digest(Hash::of(body))
+    }
+
+    pub(crate) fn after_digest(self, digest: Hash) -> Self {
+        let head = Sha256::new().chain_update(self.head.0).chain_update(digest.0).finalize();
         Self { version: self.version + 1, head: Hash(head.into()) }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pacta_engine::{Contract, Definition, Event, Fact};
+use pacta_engine::{Contract, Definition, Event, Fact, Snapshot};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use crate::Error;
@@ -71,6 +71,16 @@ impl Stored {
         }
     }
 
+    /// Whether a load would be misled by a snapshot of this version, or could not read it.
+    pub(crate) fn contradicts(&self, row: &snapshots::Model) -> bool {
+        let agrees = |snapshot: Snapshot| {
+            snapshot == self.contract.snapshot()
+                && Hash::from_stored(&row.head) == Some(self.receipt.head)
+                && row.defined_at.cast_unsigned() == self.defined_at
+        };
+        row.format == SNAPSHOT_FORMAT && !serde_json::from_slice(&row.body).is_ok_and(agrees)
+    }
+
     fn is_at(&self, row: &contracts::Model) -> bool {
         self.receipt.version == row.version.cast_unsigned() && Hash::from_stored(&row.head) == Some(self.receipt.head)
     }
@@ -83,7 +93,7 @@ pub(crate) async fn current(
     cached: Option<Arc<Stored>>,
 ) -> Result<Arc<Stored>, Error> {
     let version = row.version.cast_unsigned();
-    if let Some(cached) = cached
+    if let Some(cached) = cached.filter(|cached| cached.receipt.version <= version)
         && let Ok(stored) = at_version(db, &row.id, version, Some(cached)).await
         && stored.is_at(row)
     {
@@ -98,6 +108,7 @@ pub(crate) async fn current(
 }
 
 /// The contract after its first `version` events. `known` is any version of it, and saves work.
+/// If it is a later one, its auditors may read the result.
 pub(crate) async fn at_version(
     db: &impl ConnectionTrait,
     id: &str,
@@ -117,8 +128,14 @@ pub(crate) async fn at_version(
         .order_by_asc(events::Column::Version)
         .all(db)
         .await?;
+    let later = known.clone().filter(|_| behind.is_none());
     match off_thread(move || replay(base, &rows, known.as_deref())).await?? {
-        Some(stored) if stored.receipt.version == version => Ok(Arc::new(stored)),
+        Some(mut stored) if stored.receipt.version == version => {
+            if let Some(later) = later {
+                stored.contract.take_auditors_from(&later.contract);
+            }
+            Ok(Arc::new(stored))
+        }
         short => {
             let missing = short.map_or(0, |stored| stored.receipt.version) + 1;
             Err(Error::unreadable(id, missing, "the event is missing"))

@@ -106,6 +106,9 @@ impl Step {
             }
         }
         let new = &amendment.new;
+        if let Some(party) = new.parties.iter().find(|party| self.contract.header.appointed.contains(&party.org)) {
+            return Err(invalid(format!("`{}` audits this contract, so it cannot become a party", party.org)));
+        }
         if let Some(unnamed) =
             new.ids().find(|&id| amendment.is_added(id) && new[id].occurrences.is_empty() && new[id].serves.is_none())
         {

@@ -60,6 +60,10 @@ impl Step {
             Command::AgreeToAmendment { number } | Command::DeclineAmendment { number } => {
                 return self.roles_in_proposal(*number, actor);
             }
+            Command::AppointAuditor { .. } | Command::RemoveAuditor { .. } => {
+                let refusal = || RefusalCode::Forbidden.because("no party may appoint or remove an auditor: only the operator may");
+                return (*actor == Actor::Entitled).then(Vec::new).ok_or_else(refusal);
+            }
             Command::Tick | Command::Observe { .. } => return Ok(Vec::new()),
         };
         let held = entitled.iter().filter(|role| actor.holds(role, &self.definition)).cloned();

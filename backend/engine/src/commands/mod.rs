@@ -1,6 +1,7 @@
 //! The commands of the model. Each checks all that could refuse it before it emits anything.
 
 mod amend;
+mod auditors;
 mod authority;
 mod close;
 mod commit;
@@ -73,6 +74,8 @@ impl Step {
             Command::Observe { contract, activity, holds, reached } => {
                 self.observe(contract, activity, *holds, *reached)
             }
+            Command::AppointAuditor { org } => self.appoint_auditor(org)?,
+            Command::RemoveAuditor { org } => self.remove_auditor(org)?,
             Command::Tick => {}
         }
         Ok(roles)

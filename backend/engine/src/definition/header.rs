@@ -22,10 +22,13 @@ impl Header {
         let modes = [("manual", Recovery::Manual), ("automatic", Recovery::Automatic)];
         let recovery = fields.read("recovery", |node| reader.word(node, "recovery mode", &modes, |mode| mode.0));
         let parties = fields.get("parties").map(|node| parties(reader, node)).unwrap_or_default();
+        let mut auditors: Vec<_> = fields.each("auditors", |node| auditor(reader, node, &parties));
+        auditors.sort();
+        auditors.dedup();
         Self {
             timezone: fields.read("timezone", |node| timezone(reader, node)).unwrap_or(Tz::UTC),
             recovery: recovery.map_or(Recovery::Manual, |mode| mode.1),
-            auditors: fields.each("auditors", |node| auditor(reader, node, &parties)),
+            auditors,
             parties,
             terms: fields.get("terms").map(|node| reader.record(node)).unwrap_or_default(),
         }

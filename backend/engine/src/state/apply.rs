@@ -67,6 +67,8 @@ impl Contract {
             Fact::Created { .. } => {}
             Fact::Signed { role } => header.signed.push(role.clone()),
             Fact::Activated => header.active = true,
+            Fact::AuditorAppointed { org } => header.appointed.push(org.clone()),
+            Fact::AuditorRemoved { org } => header.appointed.retain(|auditor| auditor != org),
             Fact::TermsSet { terms } => {
                 header.terms = header.terms.merged(terms);
                 header.revision += 1;

@@ -30,6 +30,8 @@ pub struct Contract {
     pub(crate) course: Course,
     pub(crate) timers: OrdSet<(Time, ActivityId, TimerKind)>,
     pub(crate) waiting_autos: OrdSet<(ActivityId, AutoCommand)>,
+    /// For a past version, the auditors of the present one. It is no part of the state.
+    later_auditors: Option<Vec<Name>>,
 }
 
 /// What belongs to the contract as a whole.
@@ -41,6 +43,8 @@ pub(crate) struct Header {
     pub now: Time,
     pub signed: Vec<Name>,
     pub active: bool,
+    /// The auditors beside those of the definition.
+    pub appointed: Vec<Name>,
     pub terms: Record,
     pub proposals_made: u32,
     pub proposals: OrdMap<u32, Proposal>,
@@ -108,6 +112,7 @@ impl Contract {
             course: Course::default(),
             timers: OrdSet::new(),
             waiting_autos: OrdSet::new(),
+            later_auditors: None,
             definition,
         }
     }
@@ -148,8 +153,22 @@ impl Contract {
         &self.header.signed
     }
 
+    /// Those that the file names, then those that were appointed.
+    pub fn auditors(&self) -> impl Iterator<Item = &Name> {
+        self.definition.auditors.iter().chain(&self.header.appointed)
+    }
+
     pub fn is_audited_by(&self, org: &Name) -> bool {
-        self.definition.auditors.contains(org)
+        self.present_auditors().any(|auditor| auditor == org)
+    }
+
+    /// A past version is open to whoever audits the contract now, whenever they were appointed.
+    pub fn take_auditors_from(&mut self, later: &Self) {
+        self.later_auditors = Some(later.present_auditors().cloned().collect());
+    }
+
+    fn present_auditors(&self) -> impl Iterator<Item = &Name> {
+        self.definition.auditors.iter().chain(self.later_auditors.as_ref().unwrap_or(&self.header.appointed))
     }
 
     /// The amendments that wait for agreement.

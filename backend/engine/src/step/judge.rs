@@ -37,9 +37,17 @@ impl Step {
         if !self.is_evidence_read(composite) {
             return;
         }
+        // The composite's client sees the result, so of other parties' evidence it gets only the fields that are read.
+        let (client, form) = (&self.definition[composite].client, self.definition.evidence_form(composite));
+        let reads_all = |reader: &Expr| reader.reads_evidence() && reader.evidence_fields().is_empty();
+        let reads_all = self.definition.expressions_of(composite).any(reads_all);
+        let is_read = |field: &String| reads_all || form.iter().any(|(name, ..)| name == field);
         let mut evidence = Record::default();
         for inside in self.definition.insides(composite).filter(|&id| self.run(id).status == Status::Succeeded) {
-            evidence = evidence.merged(&self.run(inside).evidence);
+            let (activity, reported) = (&self.definition[inside], &self.run(inside).evidence);
+            let is_known = activity.performer == *client || activity.client == *client;
+            let passed_up = reported.iter().filter(|(field, _)| is_known || is_read(field));
+            evidence = evidence.merged(&passed_up.map(|(field, value)| (field.clone(), value.clone())).collect());
         }
         self.emit(composite, Fact::Reported { evidence, complete: true });
     }

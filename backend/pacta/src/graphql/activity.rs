@@ -6,7 +6,8 @@ use pacta_service::{ActivityView, Details, Page};
 use serde_json::Value;
 
 use super::attempt::Attempt;
-use super::enums::{ActivityStatus, Closure, Commitment, TreeKind};
+use super::audit::{EvidenceField, Explanation};
+use super::enums::{ActivityStatus, Closure, Commitment, Ordering, TreeKind};
 use super::fault;
 use super::incident::{Incident, Timer};
 use super::paging::{self, Connection, Node};
@@ -267,6 +268,29 @@ impl Activity {
             amount: Money::new(part.amount, currency),
         };
         Some(self.0.schedule()?.into_iter().map(dated).collect())
+    }
+
+    /// Why it is in this state: what it waits for, and the events that led here.
+    #[graphql(complexity = "paging::weight(None, child_complexity)")]
+    async fn why_status(&self) -> Result<Explanation> {
+        Ok(self.0.why_status().await.map_err(fault)?.into())
+    }
+
+    /// How its balance came about, from the price to the payments.
+    #[graphql(complexity = "paging::weight(None, child_complexity)")]
+    async fn why_owed(&self) -> Result<Option<Explanation>> {
+        Ok(self.0.why_owed().await.map_err(fault)?.map(Explanation::from))
+    }
+
+    /// Whether it is ordered, in conflict or concurrent with another activity. Null if you may not see that.
+    async fn ordering(&self, #[graphql(desc = "The other activity.")] relative_to: ID) -> Option<Ordering> {
+        self.0.ordering(&self.0.contract().activity(&relative_to)?).map(Ordering::from)
+    }
+
+    /// The evidence that a report should bring: the declared fields, and those that the contract reads.
+    async fn evidence_fields(&self) -> Option<Vec<EvidenceField>> {
+        let fields = self.0.details().map(|_| self.0.evidence_form())?.into_iter();
+        Some(fields.map(|(name, kind, required)| EvidenceField { name, kind: kind.map(Into::into), required }).collect())
     }
 
     /// One of the three trees, with this activity at its top.

@@ -103,6 +103,16 @@ impl Contract {
         Ok(view.parties().iter().map(party).collect())
     }
 
+    /// The organisations that may read all of it, and change nothing.
+    async fn auditors(&self, context: &Context<'_>) -> Result<Vec<String>> {
+        Ok(self.view(context).await?.auditors().map(ToString::to_string).collect())
+    }
+
+    /// Whether you read it as one of its auditors.
+    async fn viewer_is_auditor(&self, context: &Context<'_>) -> Result<bool> {
+        Ok(self.view(context).await?.is_auditor())
+    }
+
     /// The roles that you may give as `as`.
     async fn viewer_roles(&self, context: &Context<'_>) -> Result<Vec<String>> {
         Ok(self.view(context).await?.own_roles().iter().map(ToString::to_string).collect())
@@ -235,7 +245,8 @@ impl Contract {
         Ok(Connection::new(page, after.as_deref(), RefusedAction::from))
     }
 
-    /// The events that you may see, oldest first.
+    /// The events that you may see, oldest first unless you ask for the newest.
+    #[allow(clippy::too_many_arguments, reason = "each is an argument in the schema")]
     #[graphql(complexity = "paging::weight(first, child_complexity)")]
     async fn events(
         &self,
@@ -244,8 +255,15 @@ impl Contract {
         #[graphql(desc = "The cursor to go on from. An event's version is its cursor.")] after: Option<String>,
         #[graphql(desc = "Only events of this activity.")] activity: Option<ID>,
         #[graphql(desc = "Only events of this kind.")] kind: Option<String>,
+        #[graphql(desc = "Only events whose `actor` is this role or organisation.")] party: Option<String>,
+        #[graphql(desc = "Only events at or after this time.")] from: Option<Time>,
+        #[graphql(desc = "Only events at or before this time.")] to: Option<Time>,
+        #[graphql(desc = "True to begin with the latest event, and page backwards.", default)] newest_first: bool,
     ) -> Result<Connection<Event>> {
-        let filter = event_filter(activity, kind, after.as_deref())?;
+        let mut filter = EventFilter { party, from, to, newest_first, ..event_filter(activity, kind, after.as_deref())? };
+        if newest_first && after.is_some() {
+            filter.before = Some(std::mem::take(&mut filter.after));
+        }
         let page = self.view(context).await?.events(&filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, after.as_deref(), Event::from))
     }

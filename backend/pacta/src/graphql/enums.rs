@@ -161,3 +161,43 @@ pub enum LedgerAccount {
     /// Money that came in or went out.
     Cash,
 }
+
+/// How one activity relates to another, in any run of the contract.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "pacta_engine::Ordering")]
+pub enum Ordering {
+    /// They are the same activity.
+    Same,
+    /// It comes before the other.
+    Before,
+    /// It comes after the other.
+    After,
+    /// The other is inside it.
+    Contains,
+    /// It is inside the other.
+    Inside,
+    /// They are options of one choice, so at most one of them stands in the end.
+    Conflict,
+    /// Both can happen, in either order.
+    Concurrent,
+}
+
+/// The type of an evidence field.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "pacta_engine::definition::FieldKind")]
+pub enum FieldKind {
+    /// True or false.
+    Boolean,
+    /// A whole number.
+    Integer,
+    /// Any number.
+    Decimal,
+    /// A string.
+    Text,
+    /// A date, as a string.
+    Date,
+    /// An array.
+    List,
+    /// An object.
+    Map,
+}

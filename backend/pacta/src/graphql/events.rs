@@ -19,6 +19,10 @@ pub struct Event {
     activity_id: ID,
     /// What happened, such as `reported`, `committed` or `money`. New kinds may be added.
     kind: String,
+    /// What happened in plain words, to follow the activity's name. The wording may change.
+    text: String,
+    /// False for bookkeeping, which a timeline can leave out.
+    notable: bool,
     /// The fields of that kind, as an object.
     data: Json<Value>,
     /// Who sent the request that led to it. Null if you see only the activity's outline.
@@ -90,6 +94,8 @@ impl From<EventView> for Event {
             at: event.at,
             activity_id: id_of(&event.activity),
             kind: event.kind.to_owned(),
+            text: event.text,
+            notable: event.notable,
             data: Json(event.data),
             actor: event.author.map(actor),
             cause: event.cause.map(Cause::from),

@@ -5,6 +5,7 @@ use pacta_engine::{Action, ActivityId, Actor, Command, Definition, Name, Proposa
 use super::reach::plays;
 use super::{Sight, Viewer};
 use crate::Error;
+use crate::write::check_name;
 
 impl Viewer {
     /// The parties that propose a new contract. The operator proposes for nobody, unless it names one.
@@ -49,6 +50,10 @@ impl<'a> Sight<'a> {
         }
         if self.viewer.org().is_some() {
             self.screen(command)?;
+        }
+        if let Command::AppointAuditor { org } | Command::RemoveAuditor { org } = command {
+            self.viewer.require_operator("contract", "appoint or remove an auditor")?;
+            check_name("org", org)?;
         }
         let answered = match command {
             Command::AgreeToAmendment { number } | Command::DeclineAmendment { number } => {

@@ -119,6 +119,11 @@ impl ContractView {
         if self.sight().is_party() { &self.sight().definition.parties } else { &[] }
     }
 
+    /// The organisations that may read everything.
+    pub fn auditors(&self) -> impl Iterator<Item = &Name> {
+        self.stored.contract.auditors()
+    }
+
     /// Whether the viewer reads all of this contract as its auditor, and so can change nothing.
     pub fn is_auditor(&self) -> bool {
         self.viewer.audits(&self.stored.contract)

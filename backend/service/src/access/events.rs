@@ -136,7 +136,7 @@ impl ContractView {
         amendment_number(&entry.event.fact).is_none().then(|| self.event_view(row, entry))?
     }
 
-    fn event_view(&self, row: &events::Model, entry: Entry) -> Option<EventView> {
+    pub(super) fn event_view(&self, row: &events::Model, entry: Entry) -> Option<EventView> {
         let Entry { event: Event { at, activity, fact, cause }, author, roles, .. } = entry;
         let sight = self.sight();
         let id = sight.definition.find(&activity)?;

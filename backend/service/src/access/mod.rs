@@ -4,6 +4,7 @@ mod activity;
 mod agreed;
 mod amending;
 mod amendments;
+mod bundle;
 mod change;
 mod commands;
 mod contract;

@@ -10,7 +10,7 @@ const NO_ROLE: &str = "";
 pub(crate) fn participant_rows(stored: &Stored) -> impl Iterator<Item = participants::Model> {
     let parties = stored.contract.definition().parties.iter().map(|party| (&party.role, &party.org));
     let joining = stored.contract.proposals().flat_map(|proposal| &proposal.joining).map(|(role, org)| (role, org));
-    let auditors = stored.contract.definition().auditors.iter().map(|org| (NO_ROLE, org));
+    let auditors = stored.contract.auditors().map(|org| (NO_ROLE, org));
     let roles = parties.chain(joining).map(|(role, org)| (&**role, org));
     roles.chain(auditors).map(|(role, org)| participants::Model {
         org: org.to_string(),

@@ -31,8 +31,9 @@ pub(crate) mod events {
     /// The `kind` of the events that make up the ledger.
     pub const MONEY: &str = "money";
     pub const AMENDED: &str = "amended";
-    /// The kinds of the events in an amendment's life.
-    pub const AMENDING: [&str; 4] = ["amendment_proposed", "amendment_agreed", "amendment_declined", AMENDED];
+    /// The kinds of the events that can amend who has a part: those in an amendment's life, and changes of auditor.
+    pub const AMENDING: [&str; 6] =
+        ["amendment_proposed", "amendment_agreed", "amendment_declined", AMENDED, "auditor_appointed", "auditor_removed"];
 
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "events")]
