@@ -188,7 +188,9 @@ fn events_are_filtered_by_party_and_time_in_either_direction() {
     server.org("builders").on(&house.id).command("reportActivity", "walls", json!({}));
     server.wait_until("2027-01-05T09:00:00Z".parse().unwrap());
     server.org("painters").on(&house.id).command("reportActivity", "paint", json!({ "evidence": { "coats": 2 } }));
-    let read = |filter: &str| house.read(&format!(r#"events(kind: "reported", {filter}) {{ nodes {{ activityId version }} }}"#));
+    let read = |filter: &str| {
+        house.read(&format!(r#"events(kind: "reported", {filter}) {{ nodes {{ activityId version }} }}"#))
+    };
     let behind_last = format!(r#"newestFirst: true, after: "{}""#, read("first: 2")["events"]["nodes"][1]["version"]);
     for (filter, expected) in [
         (r#"party: "painter""#, &["paint"][..]),
@@ -199,7 +201,8 @@ fn events_are_filtered_by_party_and_time_in_either_direction() {
         (&behind_last, &["walls"]),
     ] {
         let found = read(filter)["events"]["nodes"].take();
-        let found: Vec<_> = found.as_array().unwrap().iter().map(|event| event["activityId"].as_str().unwrap()).collect();
+        let found: Vec<_> =
+            found.as_array().unwrap().iter().map(|event| event["activityId"].as_str().unwrap()).collect();
         assert_eq!(found, expected, "{filter}");
     }
 }
@@ -228,7 +231,10 @@ fn states_debts_order_and_forms_are_explained() {
     let shed = server.operator().create(SHED);
     let ask = |activity, question: &str| shed.activity(activity, &format!("answer: {question}"))["answer"].take();
     let waits = |activity| ask(activity, "whyStatus { reasons }")["reasons"].take();
-    assert_eq!(waits("door"), json!(["It waits for base (ready) to be completed.", "It may not start until base is paid."]));
+    assert_eq!(
+        waits("door"),
+        json!(["It waits for base (ready) to be completed.", "It may not start until base is paid."])
+    );
 
     shed.command("reportActivity", "base", json!({ "evidence": { "level": true, "mix": "C25", "area": 20 } }));
     shed.command("recordPayment", "base", json!({ "amount": "100" }));
@@ -253,10 +259,12 @@ fn states_debts_order_and_forms_are_explained() {
     ]);
     assert_eq!(ask("door", "whyStatus { events { activityId text cause { kind } } }")["events"], chain);
 
-    for (other, expected) in [("base", "AFTER"), ("tiles", "CONFLICT"), ("door", "CONCURRENT"), ("contract", "INSIDE")] {
+    for (other, expected) in [("base", "AFTER"), ("tiles", "CONFLICT"), ("door", "CONCURRENT"), ("contract", "INSIDE")]
+    {
         assert_eq!(ask("felt", &format!(r#"ordering(relativeTo: "{other}")"#)), expected);
     }
-    let form = [("area", "DECIMAL", true), ("level", "BOOLEAN", true), ("mix", "TEXT", true), ("poured", "DATE", false)];
+    let form =
+        [("area", "DECIMAL", true), ("level", "BOOLEAN", true), ("mix", "TEXT", true), ("poured", "DATE", false)];
     let form = form.map(|(name, kind, required)| json!({ "name": name, "kind": kind, "required": required }));
     assert_eq!(ask("base", "evidenceFields { name kind required }"), json!(form));
 }

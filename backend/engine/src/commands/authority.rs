@@ -61,7 +61,9 @@ impl Step {
                 return self.roles_in_proposal(*number, actor);
             }
             Command::AppointAuditor { .. } | Command::RemoveAuditor { .. } => {
-                let refusal = || RefusalCode::Forbidden.because("no party may appoint or remove an auditor: only the operator may");
+                let refusal = || {
+                    RefusalCode::Forbidden.because("no party may appoint or remove an auditor: only the operator may")
+                };
                 return (*actor == Actor::Entitled).then(Vec::new).ok_or_else(refusal);
             }
             Command::Tick | Command::Observe { .. } => return Ok(Vec::new()),

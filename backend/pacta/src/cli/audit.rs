@@ -44,7 +44,8 @@ pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn print_json(report: &Verification) -> std::io::Result<()> {
-    let fault = |fault: &Fault| json!({ "contract": fault.contract, "version": fault.version, "problem": fault.problem });
+    let fault =
+        |fault: &Fault| json!({ "contract": fault.contract, "version": fault.version, "problem": fault.problem });
     output::json(&json!({
         "ok": report.faults.is_empty(),
         "contracts": report.contracts,

@@ -290,7 +290,9 @@ impl Activity {
     /// The evidence that a report should bring: the declared fields, and those that the contract reads.
     async fn evidence_fields(&self) -> Option<Vec<EvidenceField>> {
         let fields = self.0.details().map(|_| self.0.evidence_form())?.into_iter();
-        Some(fields.map(|(name, kind, required)| EvidenceField { name, kind: kind.map(Into::into), required }).collect())
+        Some(
+            fields.map(|(name, kind, required)| EvidenceField { name, kind: kind.map(Into::into), required }).collect(),
+        )
     }
 
     /// One of the three trees, with this activity at its top.

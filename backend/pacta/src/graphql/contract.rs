@@ -260,7 +260,8 @@ impl Contract {
         #[graphql(desc = "Only events at or before this time.")] to: Option<Time>,
         #[graphql(desc = "True to begin with the latest event, and page backwards.", default)] newest_first: bool,
     ) -> Result<Connection<Event>> {
-        let mut filter = EventFilter { party, from, to, newest_first, ..event_filter(activity, kind, after.as_deref())? };
+        let mut filter =
+            EventFilter { party, from, to, newest_first, ..event_filter(activity, kind, after.as_deref())? };
         if newest_first && after.is_some() {
             filter.before = Some(std::mem::take(&mut filter.after));
         }

@@ -28,7 +28,8 @@ impl ContractView {
             }
             for row in rows {
                 after = row.version.cast_unsigned();
-                let shown = self.sight().bound.is_none() || self.shows_in_full(&row, self.stored.read(&row)?, &amendments);
+                let shown =
+                    self.sight().bound.is_none() || self.shows_in_full(&row, self.stored.read(&row)?, &amendments);
                 bundle.add(row, shown)?;
             }
         }
@@ -44,7 +45,8 @@ impl ContractView {
             Fact::TermsSet { terms } => terms.iter().all(|(term, _)| sight.term(term)),
             Fact::AmendmentProposed { joining, .. } => {
                 // With two organisations in all, there is no third whose business the text could hold.
-                let mut orgs = sight.definition.parties.iter().map(|party| &party.org).chain(joining.iter().map(|(_, org)| org));
+                let mut orgs =
+                    sight.definition.parties.iter().map(|party| &party.org).chain(joining.iter().map(|(_, org)| org));
                 let other = orgs.find(|org| Some(*org) != sight.bound);
                 let between_two = orgs.all(|org| Some(org) == sight.bound || Some(org) == other);
                 let in_effect = amendment.is_some_and(|amendment| amendment.status == AmendmentStatus::InEffect);

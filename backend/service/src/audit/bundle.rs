@@ -37,7 +37,13 @@ struct Link {
 
 impl Bundle {
     pub(crate) fn new(contract: &str, Receipt { version, head }: Receipt) -> Self {
-        Self { pacta_audit_bundle: FORMAT, contract: contract.to_owned(), version, head: head.to_string(), events: Vec::new() }
+        Self {
+            pacta_audit_bundle: FORMAT,
+            contract: contract.to_owned(),
+            version,
+            head: head.to_string(),
+            events: Vec::new(),
+        }
     }
 
     pub(crate) fn add(&mut self, row: events::Model, shown: bool) -> Result<(), Error> {
@@ -69,7 +75,11 @@ pub fn verify_bundle(text: &str, receipts: &[KeptReceipt]) -> Result<Verificatio
     let bundle = Bundle::read(text).map_err(|problem| Error::refused(RefusalCode::InvalidInput, problem))?;
     let mut report = Verification::default();
     for other in receipts.iter().filter(|kept| kept.contract != bundle.contract) {
-        report.fault(&other.contract, other.receipt.version, format!("the bundle is of another contract, {}", bundle.contract));
+        report.fault(
+            &other.contract,
+            other.receipt.version,
+            format!("the bundle is of another contract, {}", bundle.contract),
+        );
     }
     let mut walk = Walk::begin(&bundle.contract, receipts, report);
     bundle.events.iter().for_each(|link| follow(&mut walk, link));

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use sea_orm::sea_query::Query;
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DatabaseTransaction, DbBackend, EntityTrait, IsolationLevel, QueryFilter, QueryOrder,
-    QuerySelect, QueryTrait, TransactionTrait,
+    ColumnTrait, DatabaseTransaction, DbBackend, EntityTrait, IsolationLevel, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, TransactionTrait,
 };
 
 use super::walk::Walk;
@@ -55,7 +55,8 @@ impl Service {
     async fn verify_contract(&self, id: &str, mut walk: Walk) -> Result<Walk, Error> {
         let reader = &self.shared.store.reader;
         // A SQLite transaction always reads one moment.
-        let one_moment = (reader.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
+        let one_moment =
+            (reader.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
         let db = reader.begin_with_config(one_moment, None).await?;
         walk = follow_journal(&db, id, walk).await?;
         if let Some(row) = contracts::Entity::find_by_id(id).one(&db).await? {
@@ -78,10 +79,10 @@ impl Service {
     /// The contracts that a table names and that do not exist.
     async fn orphans<Table: EntityTrait>(&self, contract: Table::Column) -> Result<Vec<String>, Error> {
         let mut known = Query::select();
-        known.expr(1).from(contracts::Entity).and_where(sea_orm::ExprTrait::equals(
-            contracts::Column::Id.into_expr(),
-            contract.as_column_ref(),
-        ));
+        known
+            .expr(1)
+            .from(contracts::Entity)
+            .and_where(sea_orm::ExprTrait::equals(contracts::Column::Id.into_expr(), contract.as_column_ref()));
         let unknown = sea_orm::Condition::all().add(sea_orm::sea_query::Expr::exists(known)).not();
         let named = Table::find().select_only().column(contract).distinct().filter(unknown);
         Ok(named.into_tuple().all(&self.shared.store.reader).await?)
@@ -91,7 +92,8 @@ impl Service {
 async fn follow_journal(db: &DatabaseTransaction, id: &str, mut walk: Walk) -> Result<Walk, Error> {
     let mut after = i64::MIN;
     loop {
-        let rows = events::Entity::find().filter(events::Column::Contract.eq(id)).filter(events::Column::Version.gt(after));
+        let rows =
+            events::Entity::find().filter(events::Column::Contract.eq(id)).filter(events::Column::Version.gt(after));
         let rows = rows.order_by_asc(events::Column::Version).limit(ROWS_PER_READ).all(db).await?;
         let Some(last) = rows.last().map(|row| row.version) else { return Ok(walk) };
         let taken = snapshots::Entity::find().filter(snapshots::Column::Contract.eq(id));
@@ -114,7 +116,9 @@ fn follow(walk: &mut Walk, row: &events::Model, snapshot: Option<&snapshots::Mod
     }
     let entry: Entry = match Entry::read(row) {
         Ok(entry) => entry,
-        Err(Error::Unreadable { reason, .. }) => return walk.break_off(version, format!("the event is unreadable: {reason}")),
+        Err(Error::Unreadable { reason, .. }) => {
+            return walk.break_off(version, format!("the event is unreadable: {reason}"));
+        }
         Err(other) => return walk.break_off(version, other.to_string()),
     };
     let columns = [
@@ -129,7 +133,11 @@ fn follow(walk: &mut Walk, row: &events::Model, snapshot: Option<&snapshots::Mod
     }
 }
 
-async fn derived_problems(db: &DatabaseTransaction, row: &contracts::Model, stored: &Stored) -> Result<Vec<String>, Error> {
+async fn derived_problems(
+    db: &DatabaseTransaction,
+    row: &contracts::Model,
+    stored: &Stored,
+) -> Result<Vec<String>, Error> {
     let (contract, definition) = (&stored.contract, stored.contract.definition());
     let columns = [
         ("title", row.title == definition.root().label()),
@@ -145,7 +153,8 @@ async fn derived_problems(db: &DatabaseTransaction, row: &contracts::Model, stor
 
     // The table is indexed by organisation, so a search by contract alone would read all of it each time.
     let of_orgs = participants::Column::Org.is_in(participant_rows(stored).map(|row| row.org));
-    let found = participants::Entity::find().filter(of_orgs).filter(participants::Column::Contract.eq(&row.id)).all(db).await?;
+    let found =
+        participants::Entity::find().filter(of_orgs).filter(participants::Column::Contract.eq(&row.id)).all(db).await?;
     let orgs = differing(found, participant_rows(stored), |row| &row.org);
     problems.extend(orgs.iter().map(|org| format!("the participant {org} differs from the journal")));
     Ok(problems)
@@ -157,7 +166,11 @@ fn disagreeing<const N: usize>(table: &str, columns: [(&str, bool); N]) -> impl 
 }
 
 /// The names of the rows that only one side has.
-fn differing<Row: Ord>(found: Vec<Row>, expected: impl Iterator<Item = Row>, name: fn(&Row) -> &String) -> BTreeSet<String> {
+fn differing<Row: Ord>(
+    found: Vec<Row>,
+    expected: impl Iterator<Item = Row>,
+    name: fn(&Row) -> &String,
+) -> BTreeSet<String> {
     let (found, expected): (BTreeSet<_>, BTreeSet<_>) = (found.into_iter().collect(), expected.collect());
     found.symmetric_difference(&expected).map(name).cloned().collect()
 }

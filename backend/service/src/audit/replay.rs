@@ -60,8 +60,14 @@ impl Replay {
                 (RetentionReceivable, RetentionPayable, account.retained),
                 (Receivable, Payable, account.balance()),
             ];
-            Some(sum(Cash).is_zero() && pairs.into_iter().all(|(debit, credit, due)| sum(debit) == due && sum(credit) == -due))
+            Some(
+                sum(Cash).is_zero()
+                    && pairs.into_iter().all(|(debit, credit, due)| sum(debit) == due && sum(credit) == -due),
+            )
         };
-        self.books.iter().filter(move |(activity, book)| agrees(activity, book) != Some(true)).map(|(activity, _)| activity)
+        self.books
+            .iter()
+            .filter(move |(activity, book)| agrees(activity, book) != Some(true))
+            .map(|(activity, _)| activity)
     }
 }

@@ -59,7 +59,10 @@ impl Walk {
                 self.covered = kept.version;
             } else {
                 let first = self.covered + 1;
-                self.fault(kept.version, format!("the receipt does not match: history differs at or after version {first}"));
+                self.fault(
+                    kept.version,
+                    format!("the receipt does not match: history differs at or after version {first}"),
+                );
             }
         }
     }
@@ -111,10 +114,15 @@ impl Walk {
     pub(super) fn finish(mut self) -> Verification {
         let end = self.stated.version;
         if let Some(&Receipt { version, .. }) = self.kept.first() {
-            self.fault(end + 1, format!("the journal is cut off here, but a receipt shows that it reached version {version}"));
+            self.fault(
+                end + 1,
+                format!("the journal is cut off here, but a receipt shows that it reached version {version}"),
+            );
         }
         if let Some(replay) = self.replay.take() {
-            replay.unbalanced().for_each(|activity| self.fault(end, format!("the ledger of {activity} does not balance")));
+            replay
+                .unbalanced()
+                .for_each(|activity| self.fault(end, format!("the ledger of {activity} does not balance")));
             self.report.replayed += 1;
         }
         self.report.contracts += 1;

@@ -32,8 +32,14 @@ pub(crate) mod events {
     pub const MONEY: &str = "money";
     pub const AMENDED: &str = "amended";
     /// The kinds of the events that can amend who has a part: those in an amendment's life, and changes of auditor.
-    pub const AMENDING: [&str; 6] =
-        ["amendment_proposed", "amendment_agreed", "amendment_declined", AMENDED, "auditor_appointed", "auditor_removed"];
+    pub const AMENDING: [&str; 6] = [
+        "amendment_proposed",
+        "amendment_agreed",
+        "amendment_declined",
+        AMENDED,
+        "auditor_appointed",
+        "auditor_removed",
+    ];
 
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "events")]
