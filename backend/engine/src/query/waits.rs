@@ -67,9 +67,12 @@ impl Contract {
         }
         let mut around = std::iter::successors(self.place(id), |&flow| definition[flow].parent);
         waits.extend(around.find_map(|option| {
-            let operator = definition[option].parent.filter(|_| !self.is_admitted(option))?;
-            let is_choice = matches!(definition[operator].form, Form::Choose) && self.selection(operator).is_none();
-            Some(if is_choice { Wait::Choice } else { Wait::Alternative })
+            let operator = definition[option].parent?;
+            match (&definition[operator].form, self.selection(operator)) {
+                (Form::Choose, None) => Some(Wait::Choice),
+                (Form::If(_), None) => Some(Wait::Alternative),
+                (form, taken) => (!form.admits(taken, definition[option].position)).then_some(Wait::Alternative),
+            }
         }));
         waits
     }
