@@ -122,13 +122,13 @@ impl<'a> Canvas<'a> {
         self.body += &format!(r#"<text x="{x}" y="{y}" class="d-ink-{name}" fill="{ink}"{font}>{}</text>"#, xml(text));
     }
 
-    /// Gives what `draw` draws a tooltip, and links it to the activity if the style has links.
+    /// Gives what `draw` draws a title, as tooltip and accessible name, and links it to the activity if the style has links.
     pub fn about(&mut self, activity: &str, description: &str, draw: impl FnOnce(&mut Self)) {
         let (description, id) = (xml(description), xml(activity));
         let (tag, link) = match &self.style.link {
             Some(prefix) => {
                 let target = utf8_percent_encode(activity, ESCAPED_IN_LINKS);
-                ("a", format!(r#" href="{}{target}" aria-label="{description}""#, xml(prefix)))
+                ("a", format!(r#" href="{}{target}""#, xml(prefix)))
             }
             None => ("g", String::new()),
         };
