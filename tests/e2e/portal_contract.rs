@@ -119,6 +119,8 @@ fn commands_are_offered_to_whoever_can_give_them_now() {
     assert_eq!(site.offered("painters", paint)[0], "reexecute");
     site.form("painters", "reexecute", "paint", &[]).carry_out();
     site.form("painters", "report", "paint", &[("evidence.coats", "2"), ("complete", "yes")]).carry_out();
+    assert_has(&site.read("builders", paint), &["“walls” precedes"]);
+    site.form("homes", "weak_commit", "walls", &[]).carry_out();
     assert_eq!(site.offered("builders", paint)[0], "weak_commit");
     site.form("builders", "weak_commit", "paint", &[]).carry_out();
     let offered = site.offered("builders", paint);

@@ -3,8 +3,8 @@
 use askama::Template;
 use axum::extract::{Path, Query};
 use axum::response::{IntoResponse, Redirect, Response};
-use pacta_engine::{Action, Command};
-use pacta_service::{ActivityView, Error, Request};
+use pacta_engine::Action;
+use pacta_service::{ActivityView, Error};
 
 use super::effects::Preview;
 use super::fields::{self, Field, Input};
@@ -84,7 +84,7 @@ pub async fn give(Path((id, verb)): Address, Query(query): Query<Asked>, posted:
     let Some(action) = action.filter(|_| !goes_back) else { return dialogue.show() };
     if tried_on.is_some() {
         let Dialogue { place: Place { session, .. }, activity, .. } = &dialogue;
-        let request = request(activity, action.clone()).expected_version(tried_on).idempotency_key(key);
+        let request = offers::request(activity, action.clone()).expected_version(tried_on).idempotency_key(key);
         match session.service.carry_out(&session.viewer, request).await {
             Ok(_) => {
                 return Ok(
@@ -156,11 +156,7 @@ impl Dialogue {
     }
 }
 
-fn request(activity: &ActivityView, action: Action) -> Request {
-    Request::on(activity.contract().id()).then(Command::on(activity.name().clone(), action))
-}
-
 async fn preview(place: &Place, activity: &ActivityView, action: Action) -> Result<Preview, Error> {
-    let change = place.session.service.dry_run(&place.session.viewer, request(activity, action)).await?;
+    let change = place.session.service.dry_run(&place.session.viewer, offers::request(activity, action)).await?;
     Ok(Preview::of(&change.effects().await?.unwrap_or_default(), &place.contract))
 }

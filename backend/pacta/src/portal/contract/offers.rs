@@ -1,6 +1,6 @@
 //! Which commands a viewer can give now. The service decides that, by a dry run of each.
 
-use pacta_engine::{Closure, Command, Commitment, Refusal, RefusalCode, Status};
+use pacta_engine::{Action, Closure, Command, Commitment, Refusal, RefusalCode, Status};
 use pacta_service::{ActivityView, Details, Error, Request};
 use rust_decimal::Decimal;
 
@@ -23,6 +23,10 @@ pub fn url(activity: &ActivityView, verb: Verb) -> String {
         verb.wording().name,
         words::encoded(activity.name())
     )
+}
+
+pub fn request(activity: &ActivityView, action: Action) -> Request {
+    Request::on(activity.contract().id()).then(Command::on(activity.name().clone(), action))
 }
 
 pub async fn offer(place: &Place, activity: &ActivityView, verb: Verb) -> Result<Offer, Error> {
@@ -56,8 +60,7 @@ async fn obstacle(place: &Place, activity: &ActivityView, verb: Verb) -> Result<
     let (Some(details), Some(action)) = (activity.details(), reading::blank_action(verb, activity)) else {
         return Ok(Some("Only those who do this work or pay for it can act on it.".to_owned()));
     };
-    let request = Request::on(place.contract.id()).then(Command::on(activity.name().clone(), action));
-    match place.session.service.dry_run(&place.session.viewer, request).await {
+    match place.session.service.dry_run(&place.session.viewer, request(activity, action)).await {
         Ok(change) if change.contract().is_some_and(|after| after.receipt() == place.contract.receipt()) => {
             Ok(Some("You have done this already.".to_owned()))
         }
@@ -65,6 +68,9 @@ async fn obstacle(place: &Place, activity: &ActivityView, verb: Verb) -> Result<
         // What is at fault is an input, which the form will ask for.
         Err(Error::Refused(refusal)) if !refusal.field.is_empty() && refusal.code != RefusalCode::Forbidden => {
             Ok(nothing_to_move(verb, activity, &details).await?.map(str::to_owned))
+        }
+        Err(Error::Refused(_)) if verb == Verb::Choose && !details.choosable => {
+            Ok(Some("There is nothing to choose here.".to_owned()))
         }
         Err(Error::Refused(refusal)) => Ok(Some(in_plain_words(&refusal, activity))),
         Err(other) => Err(other),
