@@ -128,7 +128,7 @@ fn commands_are_offered_to_whoever_can_give_them_now() {
     assert!(!offered.iter().any(|verb| ["weak_commit", "compensate"].contains(&verb.as_str())), "{offered:?}");
     assert_has(
         &site.read("builders", paint),
-        &["can be corrected, no longer cancelled", "Attempt 2", "The work failed"],
+        &["can be corrected, no longer cancelled", "was accepted: it can", "Attempt 2", "The work failed"],
     );
 }
 

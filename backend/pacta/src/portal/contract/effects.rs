@@ -66,7 +66,7 @@ impl Sums {
         };
         let rows = [
             ("Price", change.price, change.price),
-            ("Earned", now.enabled, later.enabled),
+            ("Payable", now.enabled, later.enabled),
             ("Retained", now.retained, later.retained),
             ("Paid", now.paid, later.paid),
             ("Owed", now.balance, later.balance),

@@ -82,6 +82,15 @@ pub async fn conversation(place: Place) -> Result<Response, Problem> {
 }
 
 impl Events<'_> {
+    /// Only sentences that hold none of a user's text are reworded.
+    fn told(event: &EventView) -> &str {
+        match event.text.as_str() {
+            "was weakly committed" => "was accepted: it can be corrected, no longer cancelled",
+            "was strongly committed" => "was made final: it can be neither corrected nor cancelled",
+            text => text,
+        }
+    }
+
     fn cause(&self, event: &EventView) -> Option<String> {
         let Cause::Command { by, .. } = event.cause.as_ref()? else { return Some("automatic".to_owned()) };
         let names: Vec<_> = by.iter().map(|role| words::party(&self.place.contract, role)).collect();
