@@ -66,7 +66,7 @@ impl Sums {
         };
         let rows = [
             ("Price", change.price, change.price),
-            ("Payable", now.enabled, later.enabled),
+            ("Earned", now.enabled, later.enabled),
             ("Retained", now.retained, later.retained),
             ("Paid", now.paid, later.paid),
             ("Owed", now.balance, later.balance),

@@ -45,7 +45,7 @@ impl Account {
 
     pub fn figures(&self) -> [(&'static str, String); 4] {
         let Totals { enabled, retained, paid, balance } = self.totals;
-        [("Payable", enabled), ("Retained", retained), ("Paid", paid), ("Owed", balance)]
+        [("Earned", enabled), ("Retained", retained), ("Paid", paid), ("Owed", balance)]
             .map(|(label, amount)| (label, words::money(amount, self.currency)))
     }
 }

@@ -75,7 +75,7 @@ pub fn step(step: &str) -> String {
 
 pub fn movement(kind: MovementKind) -> &'static str {
     match kind {
-        MovementKind::Tranche => "Part of the price became payable",
+        MovementKind::Tranche => "Part of the price earned",
         MovementKind::CompensationFee => "Fee for undoing",
         MovementKind::ReexecutionFee => "Fee for redoing",
         MovementKind::Charge => "Charge or credit",

@@ -18,9 +18,9 @@ pub async fn show(place: Place) -> Result<Response, Problem> {
     let comparison = place.contract.root().compare_trees();
     let differences = [
         ("Refund due", comparison.refund_due),
-        ("Payable, but not yet paid in full", comparison.enabled_not_paid),
-        ("Paid, but not begun", comparison.paid_not_executed),
-        ("Begun, with nothing payable", comparison.executed_not_enabled),
+        ("Earned, but not yet paid in full", comparison.enabled_not_paid),
+        ("Paid, but not started", comparison.paid_not_executed),
+        ("Started, with nothing earned", comparison.executed_not_enabled),
     ];
     let differences = differences.into_iter().filter(|(_, names)| !names.is_empty());
     let differences =
