@@ -36,6 +36,11 @@ impl Contract {
         self.open_choice_named_by(id).is_some()
     }
 
+    /// Every activity for which [`Self::is_open_choice`] can ever hold.
+    pub fn options_of_choices(&self) -> &[ActivityId] {
+        &self.course.layout.options
+    }
+
     /// The open `choose` and its option whose first activity this is.
     pub(crate) fn open_choice_named_by(&self, id: ActivityId) -> Option<(FlowId, u32)> {
         let definition = &self.definition;

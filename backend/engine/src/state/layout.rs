@@ -15,11 +15,17 @@ pub(crate) struct Layout {
     irregular: HashSet<ActivityId>,
     /// Per activity, the others whose amounts read its outcome or evidence.
     priced_by: HashMap<ActivityId, Vec<ActivityId>>,
+    /// The activities by which the options of every `choose` are named.
+    pub options: Vec<ActivityId>,
 }
 
 impl Layout {
     pub fn of(definition: &Definition) -> Self {
         let mut layout = Self::default();
+        let choices = definition.flows.iter().filter(|flow| matches!(flow.form, Form::Choose));
+        layout
+            .options
+            .extend(choices.flat_map(|choice| &choice.operands).filter_map(|&option| definition.first_in(option)));
         for id in definition.ids() {
             let activity = &definition[id];
             match (activity.parent, activity.occurrences.as_slice()) {

@@ -36,6 +36,9 @@ impl Service {
 }
 
 async fn own_entries(contract: ContractView) -> Result<Vec<Entry>, Error> {
+    if contract.is_auditor() {
+        return Ok(Vec::new());
+    }
     let (roles, title) = (contract.own_roles(), contract.summary().title);
     let entry = |LedgerEntry { version, at, activity, movement }| {
         let other = if roles.contains(&movement.payer) { &movement.payee } else { &movement.payer };

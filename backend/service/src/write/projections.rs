@@ -48,7 +48,9 @@ impl Rows {
         let touched: BTreeSet<&str> = if redefined {
             definition.ids().map(|id| &*definition[id].name).collect()
         } else {
-            self.events.iter().map(|row| &*row.activity).collect()
+            // A choice opens and closes with no event on its options.
+            let options = after.contract.options_of_choices().iter().map(|&id| &*definition[id].name);
+            self.events.iter().map(|row| &*row.activity).chain(options).collect()
         };
         for activity in touched {
             let old = before.into_iter().flat_map(|before| tasks_of(before, activity));
