@@ -76,7 +76,7 @@ fn incidents_are_paged_across_contracts_while_they_are_dealt_with() {
             house.command("reexecuteActivity", "walls", json!({}));
         }
     }
-    assert_eq!(server.database.execute("DELETE FROM tasks"), 2);
+    assert_eq!(server.database.execute("DELETE FROM tasks WHERE kind = 'incident'"), 2);
 }
 
 #[test]
