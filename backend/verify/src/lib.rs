@@ -1,0 +1,3 @@
+//! Checks a contract before it is signed.
+mod report;
+pub use report::*;
