@@ -98,7 +98,10 @@ fn an_amendment_is_tried_as_if_all_agreed_but_opens_no_secrets() {
     assert_eq!(stricter["money"], json!([money("builder", "painter", ["200.00", "0.00", "0.00"])]));
 
     let prying = try_out("activities: {paint: {price: terms.fitting}}");
-    assert_eq!(prying, json!({ "userErrors": [{ "code": "FORBIDDEN" }], "receipt": null, "contract": null, "effects": null }));
+    assert_eq!(
+        prying,
+        json!({ "userErrors": [{ "code": "FORBIDDEN" }], "receipt": null, "contract": null, "effects": null })
+    );
     assert_eq!(
         house.read("revision amendments { nodes { number } }"),
         json!({ "revision": 1, "amendments": { "nodes": [] } })

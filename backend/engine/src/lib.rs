@@ -3,6 +3,7 @@
 //! [`Definition::parse`] compiles a contract file. [`Contract::decide`] turns a command into events or
 //! a refusal, and [`Contract::apply`] turns events back into state without deciding anything.
 
+pub mod assumption;
 pub mod calendar;
 pub mod currency;
 pub mod definition;

@@ -148,6 +148,8 @@ pub struct Exposure {
     pub currency: Currency,
     /// `None` where it is not bounded.
     pub amount: Option<Decimal>,
+    /// False where the search hit its bound, so that the amount is only an upper limit.
+    pub exact: bool,
     /// The activities that it would have paid for, or those that leave it unbounded.
     pub activities: Vec<Name>,
 }

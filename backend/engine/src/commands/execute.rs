@@ -35,7 +35,11 @@ impl Step {
             let mut rehearsal = Step::new(self.contract.clone());
             rehearsal.now = self.now;
             rehearsal.record_report(id, evidence, complete, cost);
-            rehearsal.weigh_report(id, complete)?
+            if self.contract.assumptions.is_some() {
+                rehearsal.is_acceptable(id)
+            } else {
+                rehearsal.weigh_report(id, complete)?
+            }
         } else {
             true
         };

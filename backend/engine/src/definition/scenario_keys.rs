@@ -26,6 +26,7 @@ tables! {
         "reverse_payment": Keys(&REVERSAL), "records that a payment bounced";
         "wait": Text, "moves the clock on, by a period or to a time";
         "amend": Named(&Anything), "an amendment to which all agree";
+        "assume": Named(&Flag), "outcomes for predicates from here on, such as `paint.accept: false`";
         "expect": Keys(&EXPECTATION), "what must be true now";
         "as": Id, "the party that gives the command; by default the one entitled to it";
         "in": Id, "the contract of `others` that the step is for; by default the main one";

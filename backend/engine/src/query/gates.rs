@@ -1,7 +1,9 @@
 //! Whether points hold, and so whether `requires` lets something happen.
 
+use crate::assumption::Predicate;
 use crate::definition::Condition;
-use crate::{ActivityId, Contract, Definition, Milestone, Milestones, Point, Refusal, RefusalCode};
+use crate::state::Demand;
+use crate::{ActivityId, Contract, Definition, Milestone, Milestones, Point, Refusal, RefusalCode, Status};
 
 impl Contract {
     pub fn holds(&self, point: &Point) -> bool {
@@ -25,10 +27,16 @@ impl Contract {
     pub fn meets(&self, condition: &Condition) -> bool {
         match condition {
             Condition::Local(point) => self.holds(point),
-            Condition::Foreign { contract, activity, milestone } => {
-                self.observed(contract, activity).contains(*milestone)
-            }
+            Condition::Foreign { contract, activity, milestone } => self
+                .assumed(Predicate::Results)
+                .unwrap_or_else(|| self.observed(contract, activity).contains(*milestone)),
         }
+    }
+
+    /// Whether it is the activity's turn, and only `requires.start` holds it back.
+    pub fn is_held(&self, id: ActivityId) -> bool {
+        let waits = matches!(self.run(id).status, Status::Pending | Status::Reopened) && self.run(id).undo.is_none();
+        waits && self.course.demand(id) == Demand::Turn && !self.run(id).is_closed()
     }
 
     /// Whether `requires.pay` lets the activity's balance into settlement runs.

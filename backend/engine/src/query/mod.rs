@@ -42,7 +42,7 @@ impl Contract {
     }
 
     /// The open `choose` and its option whose first activity this is.
-    pub(crate) fn open_choice_named_by(&self, id: ActivityId) -> Option<(FlowId, u32)> {
+    pub fn open_choice_named_by(&self, id: ActivityId) -> Option<(FlowId, u32)> {
         let definition = &self.definition;
         let leading = |&occurrence: &FlowId| {
             std::iter::successors(Some(occurrence), |&flow| {

@@ -1,5 +1,6 @@
 //! The transactional properties of an execution: whether it can be undone or redone, and for whom.
 
+use crate::assumption::Predicate;
 use crate::definition::{CompensationMethod, HandlerStep};
 use crate::expr::EvalError;
 use crate::state::Demand;
@@ -139,7 +140,10 @@ impl Contract {
             return Err(not_compensatable(format!("the time to compensate {name} has passed")));
         }
         let judged = run.has_succeeded() || run.ending == Some(Ending::NotAccepted);
-        match terms.condition.as_ref().filter(|_| judged).map(|condition| condition.holds(&self.accepted_scope(id))) {
+        let verdict = |condition: &crate::Expr| {
+            self.assumed(Predicate::Compensation(id)).map_or_else(|| condition.holds(&self.accepted_scope(id)), Ok)
+        };
+        match terms.condition.as_ref().filter(|_| judged).map(verdict) {
             None | Some(Ok(true)) => Ok(()),
             Some(Err(EvalError::MissingEvidence(_))) if !run.has_succeeded() => Ok(()),
             _ => Err(not_compensatable(format!("the condition for compensating {name} does not hold"))),

@@ -49,6 +49,8 @@ pub enum StepKind {
     /// The amendment as YAML text.
     Amend(String),
     Expect(Box<Expectation>),
+    /// Outcomes for predicates, from here on. See [`crate::assumption`].
+    Assume(BTreeMap<String, bool>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +87,20 @@ pub struct Expectation {
 type Load<'a> = &'a dyn Fn(&str) -> Result<String, String>;
 
 impl Scenario {
+    /// The clock of a scenario that sets none.
+    pub fn default_start() -> Time {
+        Time::UNIX_EPOCH + DEFAULT_START
+    }
+
+    /// A scenario file that holds its own contract. Each step is one line of YAML.
+    pub fn write(contract: &Definition, steps: &[String]) -> String {
+        let yaml =
+            Node::parse(&contract.source).map_or_else(|_| contract.source.clone(), |document| document.to_yaml());
+        let contract: String = yaml.lines().map(|line| format!("  {line}\n")).collect();
+        let steps: String = steps.iter().map(|step| format!("  - {step}\n")).collect();
+        format!("contract:\n{contract}steps:\n{steps}")
+    }
+
     /// Reads a scenario file. `load` gives the text of the contract file, if the scenario names one.
     pub fn parse(text: &str, load: Load<'_>) -> Result<Self, Diagnostics> {
         let root = Node::parse(text)?;
@@ -103,7 +119,7 @@ impl Scenario {
             let steps = StepReader { reader: &reader, contract: contract.as_ref(), others: &others };
             let start = fields.read("start", |node| reader.time(node, steps.timezone()));
             Some(Self {
-                start: start.unwrap_or(Time::UNIX_EPOCH + DEFAULT_START),
+                start: start.unwrap_or_else(Self::default_start),
                 steps: fields.each("steps", |node| steps.step(node)),
                 contract: Arc::new(contract?),
                 others,
@@ -152,7 +168,9 @@ impl StepReader<'_> {
         let refused =
             fields.read("refused", |node| reader.word(node, "refusal code", RefusalCode::ALL, RefusalCode::as_str));
         let (key, value) = reader.one_of(&fields, node, &["as", "refused", "in"])?;
-        for extra in ["as", "refused"].into_iter().filter(|extra| matches!(key, "wait" | "expect") && fields.has(extra))
+        for extra in ["as", "refused"]
+            .into_iter()
+            .filter(|extra| matches!(key, "wait" | "expect" | "assume") && fields.has(extra))
         {
             let help = "remove it, or move it to the command that it is meant for";
             reader.report(fields.location_of(extra), format!("`{extra}` does not go with `{key}`"), help);
@@ -163,6 +181,7 @@ impl StepReader<'_> {
             "amend" => {
                 return reader.expected(value, "an amendment", "write it like `{terms: {coats: 3}}`");
             }
+            "assume" => StepKind::Assume(this.assumptions(value)),
             "expect" => StepKind::Expect(Box::new(this.expectation(value)?)),
             name => StepKind::Command(commands::read(&this, name, value)?),
         };
@@ -174,6 +193,17 @@ impl StepReader<'_> {
             refused,
             contract: other.map(|other| other.0.clone()),
         })
+    }
+
+    fn assumptions(&self, node: &Node) -> BTreeMap<String, bool> {
+        let known = self.contract.map(Definition::assumable);
+        let assumption = |entry: &Entry| match &known {
+            Some(known) if !known.contains(&entry.key) => {
+                self.reader.unknown(entry.location, "predicate", &entry.key, known.iter().map(String::as_str))
+            }
+            _ => Some((entry.key.clone(), self.reader.flag(&entry.value)?)),
+        };
+        self.reader.entries(node, "{paint.accept: false}").iter().filter_map(assumption).collect()
     }
 
     fn wait(&self, node: &Node) -> Option<Wait> {

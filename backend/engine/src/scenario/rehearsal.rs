@@ -1,5 +1,6 @@
 //! One contract in memory, on the same engine as the server.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::{Action, Actor, Command, Contract, Definition, Event, News, Refusal, Time, history};
@@ -12,12 +13,29 @@ pub struct Rehearsal {
     pub now: Time,
     /// News for other contracts that has yet to be delivered.
     pub(super) outbox: Vec<News>,
+    assumed: BTreeMap<String, bool>,
 }
 
 impl Rehearsal {
     pub fn signed(definition: Arc<Definition>, now: Time) -> Result<Self, Refusal> {
+        Self::signed_assuming(definition, now, None)
+    }
+
+    /// What is assumed at the outset counts for the signing too.
+    pub(super) fn signed_assuming(
+        definition: Arc<Definition>,
+        now: Time,
+        assumed: Option<&BTreeMap<String, bool>>,
+    ) -> Result<Self, Refusal> {
         let created = Contract::create(definition, now, Vec::new());
-        let mut rehearsal = Self { contract: created.contract, journal: created.events, now, outbox: Vec::new() };
+        let mut rehearsal = Self {
+            contract: created.contract,
+            journal: created.events,
+            now,
+            outbox: Vec::new(),
+            assumed: BTreeMap::new(),
+        };
+        assumed.into_iter().for_each(|outcomes| rehearsal.assume(outcomes));
         rehearsal.give(Command::Sign, &Actor::Entitled)?;
         Ok(rehearsal)
     }
@@ -32,6 +50,11 @@ impl Rehearsal {
         self.contract = decision.contract;
         self.journal.extend(decision.events);
         Ok(())
+    }
+
+    pub(super) fn assume(&mut self, outcomes: &BTreeMap<String, bool>) {
+        self.assumed.extend(outcomes.clone());
+        self.contract = self.contract.assuming(Arc::new(self.assumed.clone()));
     }
 
     /// Moves the clock forward. Timers fire on the way.

@@ -41,7 +41,13 @@ impl Scenario {
         let mut stage = Stage { contracts: Vec::new(), names: BTreeMap::new() };
         for (name, definition) in std::iter::once(main).chain(self.others.iter().cloned()) {
             stage.names.insert(name, stage.contracts.len());
-            stage.contracts.push(Rehearsal::signed(definition, self.start)?);
+            let assumed = match self.steps.first() {
+                Some(Step { kind: StepKind::Assume(outcomes), contract: None, .. }) if stage.contracts.is_empty() => {
+                    Some(outcomes)
+                }
+                _ => None,
+            };
+            stage.contracts.push(Rehearsal::signed_assuming(definition, self.start, assumed)?);
         }
         let opening = stage.contracts[0].journal.clone();
         let mut scenes = Vec::new();
@@ -85,6 +91,10 @@ impl Stage {
                     self.require_releasable(index, to)?;
                 }
                 self.contracts[index].give(command.clone(), &actor)
+            }
+            StepKind::Assume(outcomes) => {
+                self.contracts[index].assume(outcomes);
+                Ok(())
             }
             StepKind::Amend(text) => self.contracts[index].amend(text, &actor),
             StepKind::Wait(Wait::For(period)) => self.wait_until(period.after(*now, contract.definition().timezone)),

@@ -30,6 +30,7 @@ pub struct Contract {
     pub(crate) course: Course,
     pub(crate) timers: OrdSet<(Time, ActivityId, TimerKind)>,
     pub(crate) waiting_autos: OrdSet<(ActivityId, AutoCommand)>,
+    pub(crate) assumptions: Option<Arc<dyn crate::assumption::Assumptions>>,
     /// For a past version, the auditors of the present one. It is no part of the state.
     later_auditors: Option<Vec<Name>>,
 }
@@ -112,6 +113,7 @@ impl Contract {
             course: Course::default(),
             timers: OrdSet::new(),
             waiting_autos: OrdSet::new(),
+            assumptions: None,
             later_auditors: None,
             definition,
         }

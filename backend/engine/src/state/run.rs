@@ -184,6 +184,11 @@ impl Run {
         }
     }
 
+    /// How often each handler step has begun, by the kind of incident, the side and its index.
+    pub fn step_uses(&self) -> &[((IncidentKind, Side, u32), u32)] {
+        &self.step_uses
+    }
+
     pub(crate) fn uses_of(&self, incident: &Incident) -> u32 {
         let key = (incident.kind, incident.side, incident.index);
         self.step_uses.iter().find(|(known, _)| *known == key).map_or(0, |(_, uses)| *uses)

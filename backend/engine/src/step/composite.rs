@@ -1,6 +1,7 @@
 //! A composite follows its insides: it succeeds, faults and recovers with them, and unwinds them.
 
 use super::Step;
+use crate::assumption::Predicate;
 use crate::definition::{FlowId, HandlerStep};
 use crate::state::Outcome;
 use crate::{ActivityId, Ending, Fact, IncidentOutcome, Status, Undo, UndoMethod};
@@ -109,7 +110,7 @@ impl Step {
         }
         self.gather_evidence(id);
         let partial = self.definition[id].accept_partial.as_ref();
-        if partial.is_some() && self.satisfies(id, partial) {
+        if partial.is_some_and(|partial| self.satisfies(id, Predicate::AcceptPartial(id), partial)) {
             self.emit(id, Fact::AcceptedInPart);
         } else {
             self.break_down(id, Status::Failed, Some("it stopped with work standing that cannot be undone".into()));

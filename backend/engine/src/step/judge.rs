@@ -1,17 +1,18 @@
 //! Judging a termination by its st-predicate, when it happens and again when the contract changes.
 
 use super::Step;
+use crate::assumption::Predicate;
 use crate::state::Demand;
 use crate::{ActivityId, Ending, Expr, Fact, IncidentOutcome, Record, Status};
 
 impl Step {
     /// Whether the st-predicate holds. One that cannot be evaluated has not been shown to.
     pub fn is_acceptable(&self, id: ActivityId) -> bool {
-        self.satisfies(id, self.definition[id].accept.as_ref())
+        self.definition[id].accept.as_ref().is_none_or(|accept| self.satisfies(id, Predicate::Accept(id), accept))
     }
 
-    pub(super) fn satisfies(&self, id: ActivityId, predicate: Option<&Expr>) -> bool {
-        predicate.is_none_or(|predicate| predicate.holds(&self.judging_scope(id)).unwrap_or(false))
+    pub(super) fn satisfies(&self, id: ActivityId, which: Predicate, predicate: &Expr) -> bool {
+        self.contract.assumed(which).unwrap_or_else(|| predicate.holds(&self.judging_scope(id)).unwrap_or(false))
     }
 
     /// The latest report, with the price that it would set.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::Step;
+use crate::assumption::Predicate;
 use crate::definition::{FlowId, Form, Slot};
 use crate::state::{Demand, Outcome};
 use crate::{ActivityId, Expr, Fact, RefusalCode};
@@ -67,7 +68,8 @@ impl Step {
         if current.is_some() && sealed() {
             return;
         }
-        let verdict = condition.holds(&self.contract.accepted_scope(owner));
+        let assumed = self.contract.assumed(Predicate::If(operator));
+        let verdict = assumed.map_or_else(|| condition.holds(&self.contract.accepted_scope(owner)), Ok);
         let branch = u32::from(!matches!(verdict, Ok(true)));
         let options: Vec<_> = self.positions(operator).filter(|&position| position == branch).collect();
         if current.as_ref() == Some(&options) {

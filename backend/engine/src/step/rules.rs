@@ -1,6 +1,7 @@
 //! Rules: what all parties agreed should happen when a point is reached.
 
 use super::Step;
+use crate::assumption::Predicate;
 use crate::commands::Mandate;
 use crate::definition::{Condition, Rule, RuleAction};
 use crate::expr::EvalError;
@@ -24,7 +25,7 @@ impl Step {
             return Err(RefusalCode::RuleLoop.because(message));
         }
         self.because(Cause::Rule(index), |step| {
-            if !step.rule_applies(rule) {
+            if !step.rule_applies(index, rule) {
                 return;
             }
             match rule.after.filter(|delay| !delay.is_zero()) {
@@ -42,9 +43,10 @@ impl Step {
     }
 
     /// A condition on evidence that was not given is false: an abort, for one, brings none.
-    fn rule_applies(&mut self, rule: &Rule) -> bool {
+    fn rule_applies(&mut self, index: usize, rule: &Rule) -> bool {
         let Some(condition) = &rule.condition else { return true };
-        match condition.holds(&self.contract.scope(subject_of(rule))) {
+        let assumed = self.contract.assumed(Predicate::Rule(index));
+        match assumed.map_or_else(|| condition.holds(&self.contract.scope(subject_of(rule))), Ok) {
             Ok(verdict) => verdict,
             Err(EvalError::MissingEvidence(_)) => false,
             Err(error) => {
