@@ -80,7 +80,7 @@ impl Errand<'_> {
 }
 
 /// Gives the commands on all that has been executed, in rounds, until none has any more effect.
-pub fn in_rounds(focus: &Focus, mut state: State, actions: &[Action], mut visit: impl FnMut(&Successor)) -> State {
+fn in_rounds(focus: &Focus, mut state: State, actions: &[Action], mut visit: impl FnMut(&Successor)) -> State {
     const MOST_ROUNDS: usize = 12;
     let order = focus
         .order

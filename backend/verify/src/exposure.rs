@@ -10,7 +10,7 @@ use rust_decimal::Decimal;
 use crate::focus::{Focus, Question};
 use crate::search::{Observer, RunId, Search};
 use crate::state::{Move, State};
-use crate::{Budget, Exposure, chores, moves, names};
+use crate::{Budget, Exposure, moves, names};
 
 /// What is lost in one run. It is ordered by how bad it is.
 #[derive(Clone, Default, PartialEq, PartialOrd)]
@@ -113,5 +113,13 @@ fn salvaged(focus: &Focus, mut state: State) -> State {
             state = moves::finish_recovery(focus, undone.state, |_| {});
         }
     }
-    chores::in_rounds(focus, state, &[Action::WeakCommit], |_| {})
+    // Inside a closed contract each success can be accepted by itself, whatever became of the rest.
+    for id in focus.definition.ids() {
+        let run = state.contract.run(id);
+        if run.is_complete_success() || id == ActivityId::ROOT {
+            let closed = state.play(focus, &Move::Do(id, Action::Close { inside: false }), &[]);
+            state = closed.map_or(state, |closed| closed.state);
+        }
+    }
+    state
 }

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use pacta_engine::definition::{FlowId, Form, Recovery};
+use pacta_engine::definition::{FlowId, Form, HandlerStep, Recovery};
 use pacta_engine::{Activity, ActivityId};
 
 use crate::focus::{Focus, Interest, Question};
@@ -26,8 +26,8 @@ pub struct Place {
     pub beside_marked: bool,
     /// The innermost `race` or `at_least` around it.
     pub quorum: Option<FlowId>,
-    /// That quorum, or one further out, holds something that is not quiet.
-    pub races_marked: bool,
+    /// Its success can settle what becomes of something that is not quiet, as by winning a race against it.
+    pub decides_marked: bool,
 }
 
 /// What an operand inherits from those around it.
@@ -53,6 +53,8 @@ struct Sorter<'a> {
     ranks: u32,
     tried: HashSet<(u32, Node, bool, bool)>,
     stack: Vec<(Node, Context)>,
+    /// Whether a composite can run its suffix, in which an option stays chosen only if it holds work.
+    has_suffixes: bool,
 }
 
 pub fn can_fail(activity: &Activity) -> bool {
@@ -75,6 +77,11 @@ pub fn places(focus: &Focus) -> Vec<Place> {
         lanes: 0,
         ranks: 0,
         tried: HashSet::new(),
+        has_suffixes: definition.ids().any(|id| {
+            definition[id].is_composite()
+                && structure::steps(&definition[id])
+                    .any(|step| matches!(step, HandlerStep::Retry { .. } | HandlerStep::ReexecuteFrom { .. }))
+        }),
         stack: vec![(root, Context { place, in_lane: false, scope: root, nested: false, optional: false })],
     };
     while let Some((node, context)) = sorter.stack.pop() {
@@ -193,8 +200,8 @@ impl Sorter<'_> {
             }
             if is_quorum {
                 own.place.quorum = Some(id);
-                own.place.races_marked |= !quiet;
             }
+            own.place.decides_marked |= !quiet && (is_quorum || !is_all && self.has_suffixes);
             own.optional |= !is_all;
             (Node::Flow(operand), own)
         };

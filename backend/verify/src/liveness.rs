@@ -108,7 +108,7 @@ impl Liveness {
                 ..finding.at(definition.rules.first().map(|rule| rule.location).unwrap_or_default())
             });
         }
-        if search.is_complete() {
+        if search.is_complete() && search.rule_loop.is_none() {
             report.findings.extend(self.unreachable(search.focus).take(MOST_OF_A_KIND));
             report.findings.extend(self.never_enabled(search.focus).take(MOST_OF_A_KIND));
         }

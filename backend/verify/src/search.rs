@@ -167,14 +167,14 @@ fn may_go_alone(focus: &Focus, state: &State, id: ActivityId) -> bool {
         Move::Do(_, Action::Fault { .. } | Action::ReportCompensation { ok: false, .. }) | Move::WaitUntil(_) => false,
         _ => true,
     };
-    is_unopposed(focus, state, id) || !place.races_marked && moves::moves_of(focus, state, id).iter().all(is_harmless)
+    is_unopposed(focus, state, id) || !place.decides_marked && moves::moves_of(focus, state, id).iter().all(is_harmless)
 }
 
 /// Whether nothing beside an activity can depend on its moves, or they on it, though the question sees them.
 fn is_unopposed(focus: &Focus, state: &State, id: ActivityId) -> bool {
     let place = focus.place(id);
     let can_fail = crate::lanes::can_fail(&focus.definition[id]);
-    let is_undoing = state.contract.run(id).status == pacta_engine::Status::Compensating && !place.races_marked;
+    let is_undoing = state.contract.run(id).status == pacta_engine::Status::Compensating && !place.decides_marked;
     let is_alone = !(place.beside_risk || can_fail && place.beside_marked);
     focus.question != Question::Checks && focus.interest(id) < Interest::Watched && (is_alone || is_undoing)
 }

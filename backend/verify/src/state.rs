@@ -41,9 +41,19 @@ pub struct State {
     pub awaited: OrdSet<(u32, u64, ActivityId)>,
     assumed: OrdMap<String, bool>,
     /// Each activity's parts of the two keys. They are summed, so a move costs what it touches.
-    features: OrdMap<ActivityId, (u64, u64)>,
+    features: OrdMap<ActivityId, Features>,
+    /// How many activities hold each shared feature.
+    shared: OrdMap<u64, i32>,
     marked_key: u64,
     quiet_key: u64,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Features {
+    marked: u64,
+    quiet: u64,
+    /// Counts once in the quiet key, however many activities hold it.
+    shared: u64,
 }
 
 pub struct Successor {
@@ -75,12 +85,22 @@ impl State {
     pub fn unsigned(focus: &Focus) -> Self {
         let now = Scenario::default_start();
         let contract = Contract::create(focus.definition.clone(), now, Vec::new()).contract;
-        let (awaited, assumed, features) = Default::default();
-        Self { contract, now, seen: focus.monitor.start(), awaited, assumed, features, marked_key: 0, quiet_key: 0 }
+        let (awaited, assumed, features, shared) = Default::default();
+        Self {
+            contract,
+            now,
+            seen: focus.monitor.start(),
+            awaited,
+            assumed,
+            features,
+            shared,
+            marked_key: 0,
+            quiet_key: 0,
+        }
     }
 
     pub fn key(&self) -> u64 {
-        hash((self.visible_key(), self.quiet_key))
+        hash((self.visible_key(), self.quiet_key, self.root_status()))
     }
 
     /// The part of the key that the question can see.
@@ -172,14 +192,30 @@ impl State {
         }
         // Whose turn it is matters to the future, but getting one's turn shows the question nothing.
         let new = match focus.interest(id) {
-            Interest::Quiet => (0, self.quiet_feature(focus, id, awaited)),
-            _ => (self.marked_feature(focus, id), if awaited { hash(id) } else { 0 }),
+            Interest::Quiet => self.quiet_features(focus, id, awaited),
+            _ => Features {
+                marked: self.marked_feature(focus, id),
+                quiet: if awaited { hash(id) } else { 0 },
+                shared: 0,
+            },
         };
         let old = self.features.get(&id).copied().unwrap_or_default();
         if new != old {
             self.features.insert(id, new);
-            self.marked_key = self.marked_key.wrapping_add(new.0).wrapping_sub(old.0);
-            self.quiet_key = self.quiet_key.wrapping_add(new.1).wrapping_sub(old.1);
+            self.marked_key = self.marked_key.wrapping_add(new.marked).wrapping_sub(old.marked);
+            self.quiet_key = self.quiet_key.wrapping_add(new.quiet).wrapping_sub(old.quiet);
+            self.share(old.shared, -1);
+            self.share(new.shared, 1);
+        }
+    }
+
+    fn share(&mut self, feature: u64, change: i32) {
+        if feature != 0 {
+            let holders = self.shared.entry(feature).or_default();
+            if (*holders == 0) != (*holders + change == 0) {
+                self.quiet_key = self.quiet_key.wrapping_add(feature.wrapping_mul(i64::from(change).cast_unsigned()));
+            }
+            *holders += change;
         }
     }
 
@@ -194,24 +230,33 @@ impl State {
     }
 
     /// Quiet work that is over leaves no trace in the key, so all the ways of getting it done merge.
-    fn quiet_feature(&self, focus: &Focus, id: ActivityId, awaited: bool) -> u64 {
+    fn quiet_features(&self, focus: &Focus, id: ActivityId, awaited: bool) -> Features {
         let (run, activity) = (self.contract.run(id), &focus.definition[id]);
-        if awaited || run.incident.is_some() || matches!(run.status, Status::Running | Status::Compensating) {
-            return hash((id, progress(focus, id, run)));
+        let (own, shared) =
+            (|quiet| Features { quiet, ..Features::default() }, |shared| Features { shared, ..Features::default() });
+        if awaited
+            || run.incident.is_some()
+            || run.is_committed()
+            || matches!(run.status, Status::Running | Status::Compensating)
+        {
+            return own(hash((id, progress(focus, id, run), run.commitment)));
         }
         let counted =
             focus.place(id).quorum.filter(|&quorum| matches!(focus.definition[quorum].form, Form::AtLeast { .. }));
         match (run.status, counted) {
-            (status, _) if status.is_broken() => hash((activity.parent, status)),
+            (status, _) if status.is_broken() => shared(hash((activity.parent, status))),
             (Status::Succeeded, Some(quorum)) => {
                 let is_operand = activity.next.is_none()
                     && activity.occurrences.iter().all(|&one| focus.definition[one].parent == Some(quorum));
-                hash((quorum, (!is_operand).then_some(id)))
+                own(hash((quorum, (!is_operand).then_some(id))))
             }
-            (Status::Succeeded, None) if focus.question == Question::Checks => {
-                hash((activity.parent, structure::handlers(activity).next(), structure::is_undone_as_unit(activity)))
-            }
-            _ => 0,
+            // Whether there is something whose compensation could fail, and in which way.
+            (Status::Succeeded, None) if focus.question == Question::Checks => shared(hash((
+                activity.parent,
+                structure::handlers(activity).next(),
+                structure::is_undone_as_unit(activity),
+            ))),
+            _ => Features::default(),
         }
     }
 

@@ -114,12 +114,18 @@ fn the_reduced_search_agrees_with_the_exhaustive_one() {
     // `PACTA_SEEDS=from..to` searches further than the quick default.
     let asked = std::env::var("PACTA_SEEDS").unwrap_or_else(|_| "0..60".to_owned());
     let (from, to) = asked.split_once("..").unwrap();
+    let mut disagreements = Vec::new();
     for seed in from.parse::<u64>().unwrap()..to.parse().unwrap() {
         let text = Writer { rng: Rng::with_seed(seed), basics: Vec::new(), composites: 0 }.contract();
         let [reduced, exhaustive] =
             [Budget::COMMAND_LINE, Budget::COMMAND_LINE.times(10).exhaustive()].map(|budget| checked(&text, budget));
         assert!(exhaustive.complete, "seed {seed}");
         let has_race = text.contains("race");
-        assert_eq!(verdict(&reduced, has_race), verdict(&exhaustive, has_race), "seed {seed}\n{text}");
+        let (found, expected) = (verdict(&reduced, has_race), verdict(&exhaustive, has_race));
+        let contract = text.trim_start_matches(HEADER);
+        disagreements.extend(
+            (found != expected).then(|| format!("seed {seed}: found {found}\nexpected {expected}\n{contract}")),
+        );
     }
+    assert!(disagreements.is_empty(), "{} disagreements\n{}", disagreements.len(), disagreements.join("\n"));
 }

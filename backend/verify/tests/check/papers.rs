@@ -87,5 +87,8 @@ fn after_a_fault_each_party_forgets_or_compensates() {
     );
     let path = &report.faulted_paths[0];
     let undone: Vec<_> = path.undoings.iter().map(|one| (&*one.party, &*one.activity, one.forgotten)).collect();
-    assert_eq!((&*path.faulted, undone), ("m4", vec![("sub", "m4", true), ("firm", "m1", false)]));
+    assert_eq!(
+        (&*path.faulted, undone),
+        ("m4", vec![("sub", "m4", true), ("firm", "m2", false), ("firm", "m1", false)])
+    );
 }
