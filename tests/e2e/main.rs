@@ -7,6 +7,7 @@
 mod access;
 mod amendments;
 mod audit;
+mod check;
 mod command_line;
 mod demo;
 mod drawings;

@@ -210,7 +210,7 @@ fn no_export_or_drawing_tells_an_outsider() {
     let server = Server::start();
     let id = plant(&server).id;
     let mut commands = vec![vec!["export", "bundle", &id], vec!["export", "ledger"]];
-    for picture in ["composition", "conversation", "trees", "money"] {
+    for picture in ["composition", "conversation", "trees", "money", "pivots"] {
         commands.extend(["svg", "mermaid"].map(|format| vec!["draw", &id, "--picture", picture, "--format", format]));
     }
     assert_private(&["marked-evidence", "marked-reference", "marked-amendment", FITTERS_COST], |org| {

@@ -16,7 +16,8 @@ use crate::harness::{Database, Handle, Server, code, repository};
 #[test]
 fn every_scenario_passes() {
     let entries = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let folders = entries(&repository("tests/scenarios")).filter(|path| path.is_dir() && !path.ends_with("contracts"));
+    let holds_contracts = |folder: &Path| folder.ends_with("contracts") || folder.ends_with("checks");
+    let folders = entries(&repository("tests/scenarios")).filter(|path| path.is_dir() && !holds_contracts(path));
     let files: Vec<_> = folders.flat_map(|folder| entries(&folder)).collect();
     assert!(!files.is_empty());
     assert_eq!(files.iter().filter_map(|path| first_mismatch(path)).collect::<Vec<_>>(), Vec::<String>::new());
@@ -108,6 +109,7 @@ impl<'a> Stage<'a> {
                 self.server.wait_until(period.after(self.server.service.now(), self.state().definition().timezone));
             }
             StepKind::Command(other) => panic!("no mutation for {other:?}"),
+            StepKind::Assume(_) => panic!("a server takes no assumptions"),
         }
         Vec::new()
     }

@@ -15,7 +15,7 @@ pub enum Error {
     IdempotencyConflict,
     #[error("contract {contract} was already created from this source")]
     SourceTaken { contract: String },
-    #[error("too many commands are waiting, and this one was not carried out: try again shortly")]
+    #[error("too many requests are waiting, and this one was not carried out: try again shortly")]
     Overloaded,
     #[error("the service has stopped")]
     Stopped,

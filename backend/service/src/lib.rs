@@ -14,6 +14,7 @@ pub mod webhooks;
 
 mod access;
 mod cache;
+mod checks;
 mod clock;
 mod error;
 mod forecast;

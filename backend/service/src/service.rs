@@ -8,6 +8,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Qu
 use tokio::sync::Notify;
 
 use crate::cache::Cache;
+use crate::checks::Checker;
 use crate::live::{self, Live};
 use crate::load::{self, Stored};
 use crate::store::{Store, contracts, events, participants};
@@ -26,6 +27,7 @@ pub struct Service {
 pub(crate) struct Shared {
     pub store: Store,
     pub cache: Cache,
+    pub checker: Checker,
     pub clock: Clock,
     /// Rung after a commit that has put something into the outbox.
     pub news_written: Notify,
@@ -79,6 +81,7 @@ impl Service {
         let shared = Arc::new(Shared {
             store,
             cache: Cache::new(),
+            checker: Checker::new(),
             clock,
             news_written: Notify::new(),
             live: Live::default(),

@@ -5,7 +5,7 @@ use super::canvas::Tone;
 use super::money::{NO_MONEY, SERIES};
 use super::text::mermaid as escape;
 use super::trees::{self, Cell, HEADINGS};
-use super::{Chart, Conversation, Line, MessageKind, Node, Shape, money_text, words};
+use super::{Chart, Conversation, Line, MessageKind, Node, PivotGraph, Shape, money_text, words};
 
 struct Flowchart {
     lines: Vec<String>,
@@ -161,5 +161,16 @@ pub fn money(money: &Chart) -> String {
             chart.chain(&days);
         });
     }
+    chart.finish()
+}
+
+pub fn pivots(graph: &PivotGraph) -> String {
+    let mut chart = Flowchart::new("TB", &graph.title);
+    chart.subgraph(&graph.caption(), "TB", |chart| {
+        let ids: Vec<_> = graph.rows().map(|(label, tone)| chart.node(&[label.to_owned()], tone)).collect();
+        for (from, to) in graph.arrows() {
+            chart.push(&format!("{} --> {}", ids[from], ids[to]));
+        }
+    });
     chart.finish()
 }

@@ -7,6 +7,7 @@ mod conversation;
 mod mermaid;
 mod model;
 mod money;
+mod pivots;
 mod plan;
 mod text;
 mod trees;
@@ -30,6 +31,7 @@ pub enum Drawing {
     Trees(Shape),
     Conversation(Conversation),
     Money(Chart),
+    Pivots(PivotGraph),
 }
 
 impl Drawing {
@@ -39,6 +41,7 @@ impl Drawing {
             Self::Trees(shape) => trees::svg(shape, style),
             Self::Conversation(conversation) => conversation::svg(conversation, style),
             Self::Money(chart) => money::svg(chart, style),
+            Self::Pivots(graph) => pivots::svg(graph, style),
         }
     }
 
@@ -48,6 +51,7 @@ impl Drawing {
             Self::Trees(shape) => mermaid::trees(shape),
             Self::Conversation(conversation) => mermaid::conversation(conversation),
             Self::Money(chart) => mermaid::money(chart),
+            Self::Pivots(graph) => mermaid::pivots(graph),
         }
     }
 }

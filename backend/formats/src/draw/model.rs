@@ -143,3 +143,14 @@ pub struct Level {
     pub retained: Decimal,
     pub paid: Decimal,
 }
+
+/// The steps of one composition that cannot be undone, and the orders that they can come in.
+pub struct PivotGraph {
+    pub title: String,
+    /// The id and title of each.
+    pub pivots: Vec<(Name, String)>,
+    /// From a pivot, or from the start, to one that can come next.
+    pub edges: Vec<(Option<usize>, usize)>,
+    /// Whether the viewer may be missing some.
+    pub is_partial: bool,
+}

@@ -41,6 +41,8 @@ enum Picture {
     Trees,
     /// What is earned, retained and paid, over time
     Money,
+    /// The steps that cannot be undone, and the orders that they can come in
+    Pivots,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -60,6 +62,7 @@ impl Args {
             Picture::Conversation => drawings::Picture::Conversation,
             Picture::Trees => drawings::Picture::Trees,
             Picture::Money => drawings::Picture::Money,
+            Picture::Pivots => drawings::Picture::Pivots,
         }
     }
 }

@@ -27,20 +27,21 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 ///
 /// `text` is that of `path`. A fault that names another file is quoted from that one.
 pub fn print_diagnostics(path: &Path, text: &str, diagnostics: &Diagnostics) {
-    let coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    for diagnostic in &diagnostics.0 {
+        eprintln!("{}", render_diagnostic(path, text, diagnostic, std::io::stderr().is_terminal()));
+    }
+}
+
+pub fn render_diagnostic(path: &Path, text: &str, diagnostic: &Diagnostic, for_terminal: bool) -> String {
+    let coloured = for_terminal && std::env::var_os("NO_COLOR").is_none();
     let theme = if coloured { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(1).with_wrap_lines(false);
-    for diagnostic in &diagnostics.0 {
-        let report = match diagnostic.file.as_deref().map(Path::new) {
-            Some(other) => report(other, &read_text(other).unwrap_or_default(), diagnostic),
-            None => report(path, text, diagnostic),
-        };
-        let mut rendered = String::new();
-        match handler.render_report(&mut rendered, report.as_ref()) {
-            Ok(()) => eprintln!("{rendered}"),
-            Err(_) => eprintln!("{report}"),
-        }
-    }
+    let report = match diagnostic.file.as_deref().map(Path::new) {
+        Some(other) => report(other, &read_text(other).unwrap_or_default(), diagnostic),
+        None => report(path, text, diagnostic),
+    };
+    let mut rendered = String::new();
+    handler.render_report(&mut rendered, report.as_ref()).map_or_else(|_| report.to_string(), |()| rendered)
 }
 
 fn report(path: &Path, text: &str, diagnostic: &Diagnostic) -> Report {

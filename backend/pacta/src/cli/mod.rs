@@ -1,6 +1,7 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 mod audit;
+mod check;
 mod demo;
 mod draw;
 mod export;
@@ -53,6 +54,8 @@ struct Global {
 enum Command {
     /// Serve example contracts from a throw-away database
     Demo(serve::Args),
+    /// Find the ways in which a contract can go wrong, before it is signed
+    Check(check::Args),
     /// Rehearse scenarios in memory, and tell the story of each
     Simulate(simulate::Args),
     /// Serve the portal and the GraphQL API, and run the jobs
@@ -80,6 +83,7 @@ impl Command {
     async fn run(self, global: &Global) -> anyhow::Result<ExitCode> {
         match self {
             Self::Demo(args) => demo::run(global, args).await,
+            Self::Check(args) => check::run(global, &args),
             Self::Simulate(args) => simulate::run(global, &args),
             Self::Serve(args) => serve::run(global, args).await,
             Self::Token(args) => token::run(global, args).await,

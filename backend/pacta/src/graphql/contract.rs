@@ -8,6 +8,7 @@ use tokio::sync::OnceCell;
 
 use super::activity::Activity;
 use super::amendment::{Amendment, AmendmentStatus, Definition};
+use super::check::Check;
 use super::enums::{ActivityStatus, ContractStatus, TreeKind};
 use super::events::Event;
 use super::incident::RefusedAction;
@@ -101,6 +102,11 @@ impl Contract {
             signed: view.has_signed(&party.role),
         };
         Ok(view.parties().iter().map(party).collect())
+    }
+
+    /// What can go wrong with its definition, judged from the signing on. Null while you are only asked to join.
+    async fn check(&self, context: &Context<'_>) -> Result<Option<Check>> {
+        Ok(self.view(context).await?.check().await.map_err(fault)?.map(Check))
     }
 
     /// The organisations that may read all of it, and change nothing.

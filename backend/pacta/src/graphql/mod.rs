@@ -6,6 +6,7 @@ mod activity;
 mod amendment;
 mod attempt;
 mod audit;
+mod check;
 mod contract;
 mod effects;
 mod enums;
@@ -39,6 +40,7 @@ pub type Schema = async_graphql::Schema<Query, Mutation, subscription::Subscript
 #[derive(Default, MergedObject)]
 pub struct Query(
     query::Queries,
+    check::Queries,
     inbox::Queries,
     money::Queries,
     settlement::Queries,

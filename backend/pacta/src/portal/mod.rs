@@ -2,6 +2,7 @@
 
 mod amendments;
 mod assets;
+mod check;
 mod contract;
 mod inbox;
 mod lists;
@@ -45,6 +46,7 @@ pub fn routes(service: Service, public_url: Option<&str>) -> Router {
         .route("/contracts", get(lists::contracts))
         .route("/propose", get(proposing::blank).post(proposing::propose))
         .route("/contracts/{id}/sign", get(proposing::read).post(proposing::sign))
+        .route("/contracts/{id}/counterexamples/{number}", get(check::example))
         .route("/contracts/{id}/amendments", get(amendments::show).post(amendments::propose))
         .route("/contracts/{id}/amendments/{number}", post(amendments::answer))
         .route("/money", get(lists::money))

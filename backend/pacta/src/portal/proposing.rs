@@ -8,6 +8,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use pacta_engine::{Command, ContractStatus, Definition, Diagnostic, Diagnostics};
 use pacta_service::{ContractView, Error, Request};
 
+use super::check::{Panel, counterexample};
 use super::page::refusal_text;
 use super::{Page, Posted, Problem, Section, Session, words};
 
@@ -41,6 +42,7 @@ struct Review {
     parties: Vec<(String, String, bool)>,
     work: Vec<Work>,
     is_cut_short: bool,
+    check: Option<Panel>,
 }
 
 struct Work {
@@ -84,9 +86,21 @@ pub(super) async fn propose(posted: Posted) -> Result<Response, Problem> {
         Ok(Some(contract)) if proposing => {
             Ok(Redirect::to(&format!("/contracts/{}/sign", contract.id())).into_response())
         }
-        Ok(contract) => form(session, &text, Vec::new(), None, contract.map(Review::of)),
+        Ok(Some(contract)) => review(&posted, &text, contract).await,
+        Ok(None) => form(session, &text, Vec::new(), None, None),
         Err(error) => form(session, &text, Vec::new(), Some(refusal_text(error.clone())?), None),
     }
+}
+
+/// The proposer wrote the whole file, so none of its check is hidden.
+async fn review(posted: &Posted, text: &str, contract: &ContractView) -> Result<Response, Problem> {
+    let check = posted.session.service.check_file(text.to_owned()).await.map(Result::ok);
+    if let (Ok(Some(check)), Ok(number)) = (&check, posted.text("counterexample").parse())
+        && let Some(file) = counterexample(check, number)
+    {
+        return Ok(file);
+    }
+    form(&posted.session, text, Vec::new(), None, Some(Review::of(contract, Panel::of(contract, check, false)?)))
 }
 
 fn form(
@@ -117,7 +131,7 @@ fn faults(text: &str, diagnostics: Diagnostics) -> Vec<Fault> {
 }
 
 impl Review {
-    fn of(contract: &ContractView) -> Self {
+    fn of(contract: &ContractView, check: Option<Panel>) -> Self {
         let mut own = contract.activities(None).filter_map(|activity| {
             let details = activity.details()?;
             let parent = activity.parent().and_then(|parent| contract.activity(parent));
@@ -139,6 +153,7 @@ impl Review {
             parties: parties.collect(),
             work: own.by_ref().take(MOST_ACTIVITIES_LISTED).collect(),
             is_cut_short: own.next().is_some(),
+            check,
         }
     }
 }
@@ -162,7 +177,7 @@ pub(super) async fn read(session: Session, Path(id): Path<String>) -> Result<Res
         csrf: &session.csrf,
         id: contract.id(),
         title: contract.summary().title,
-        review: Review::of(&contract),
+        review: Review::of(&contract, Panel::of(&contract, contract.check().await, true)?),
         source: contract.definition().await?.unwrap_or_default(),
         in_force,
         awaits_you: !in_force && contract.own_roles().iter().any(|role| !contract.has_signed(role)),

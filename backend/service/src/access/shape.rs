@@ -1,12 +1,12 @@
 //! What the pictures may show one viewer. It needs no database, so a file is cut by the same rules of sight.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use chrono_tz::Tz;
 use pacta_engine::definition::{self, CompensationMethod, FlowId};
 use pacta_engine::{ActivityId, Contract, ContractStatus, Event, Name, RefusalCode};
-use pacta_formats::draw::{Deal, Difference, Flow, Form, Node, Party, Shape, Undo};
+use pacta_formats::draw::{Deal, Difference, Flow, Form, Node, Party, PivotGraph, Shape, Undo};
 
 use super::{ContractView, EventFilter, Sight, Viewer};
 use crate::Error;
@@ -89,6 +89,24 @@ impl Subject {
             }
         }
         Ok(shape)
+    }
+
+    /// The pivots of the top of a shape, as far as the viewer knows how they are undone and ordered.
+    pub(crate) fn pivot_graph(&self, top: &Node) -> PivotGraph {
+        let (sight, definition) = (self.sight(), self.sight().definition);
+        let composite = sight.find(&top.id).filter(|&id| sight.details(id) && sight.insides(id));
+        let known = |name: &Name| sight.find(name).filter(|&id| sight.details(id)).map(ActivityId::index);
+        let all = composite.map(|id| pacta_verify::pivot_graph(definition, id)).unwrap_or_default();
+        let seen: BTreeSet<_> = all.iter().filter_map(|edge| known(&edge.to)).collect();
+        let pivots = definition.ids().filter(|id| seen.contains(&id.index())).map(|id| &definition[id]);
+        let pivots: Vec<_> = pivots.map(|pivot| (pivot.name.clone(), pivot.label().to_owned())).collect();
+        let places: HashMap<_, usize> = pivots.iter().map(|(name, _)| name).zip(0..).collect();
+        let edges = all.iter().filter_map(|edge| match &edge.from {
+            Some(from) => Some((Some(*places.get(from)?), *places.get(&edge.to)?)),
+            None => Some((None, *places.get(&edge.to)?)),
+        });
+        let (title, edges) = (format!("Pivots of {}", top.title), edges.collect());
+        PivotGraph { title, pivots, edges, is_partial: !sight.whole_definition() }
     }
 
     fn node(&self, id: ActivityId) -> Node {

@@ -159,11 +159,16 @@ impl<'a> Sight<'a> {
         }
     }
 
-    /// A text of the engine's own about handler steps, without the ids of hidden activities.
+    /// A text of the engine's own about handler steps or findings, without the ids of hidden activities.
     pub(super) fn mask(self, text: &str) -> String {
         let masked = text.split_inclusive(|c| !is_in_name(c)).map(|piece| {
             let word = piece.trim_end_matches(|c| !is_in_name(c));
-            if self.is_hidden(word) { piece.replacen(word, "another activity", 1) } else { piece.to_owned() }
+            // An id may be followed by a milestone, or by the end of a sentence.
+            let mut ids = std::iter::once(word).chain(word.rmatch_indices('.').map(|(dot, _)| &word[..dot]));
+            match ids.find(|id| self.definition.find(id).is_some()).filter(|id| self.is_hidden(id)) {
+                Some(id) => piece.replacen(id, "another activity", 1),
+                None => piece.to_owned(),
+            }
         });
         masked.collect()
     }

@@ -18,6 +18,7 @@ pub enum Picture {
     Trees,
     Conversation,
     Money,
+    Pivots,
 }
 
 impl ContractView {
@@ -33,7 +34,7 @@ impl ContractView {
     /// A picture that is yet to be given a format.
     pub async fn drawing(&self, picture: Picture, top: Option<&str>) -> Result<Drawing, Error> {
         let events = match picture {
-            Picture::Composition | Picture::Trees => Vec::new(),
+            Picture::Composition | Picture::Trees | Picture::Pivots => Vec::new(),
             Picture::Conversation => self.visible_events(None).await?,
             Picture::Money => self.visible_events(Some(events::MONEY)).await?,
         };
@@ -58,6 +59,7 @@ fn compose(subject: &Subject, events: &[Event], picture: Picture, top: Option<&s
     let shape = subject.shape(top)?;
     Ok(match picture {
         Picture::Composition => Drawing::Composition(shape),
+        Picture::Pivots => Drawing::Pivots(subject.pivot_graph(&shape.nodes[0])),
         Picture::Trees => Drawing::Trees(shape),
         Picture::Conversation if subject.is_unsigned() => Drawing::Conversation(Conversation::planned(&shape)),
         Picture::Conversation => Drawing::Conversation(conversation::of(&shape, events, subject.timezone())),
