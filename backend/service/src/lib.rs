@@ -13,6 +13,7 @@ pub mod statements;
 pub mod webhooks;
 
 mod access;
+mod backup;
 mod cache;
 mod checks;
 mod clock;
@@ -28,6 +29,7 @@ mod store;
 mod tasks;
 mod timers;
 mod tokens;
+mod transfer;
 mod write;
 
 pub use access::*;

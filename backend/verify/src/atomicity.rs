@@ -199,14 +199,17 @@ fn not_atomic(search: &Search, stuck: &[ActivityId], run: RunId) -> Finding {
     let (cause, remedy) = match culprit.map(|id| &definition[id].name) {
         Some(name) => (
             format!("if {name} does not succeed"),
-            format!("make {name} `retriable`, give it an alternative that is, do it earlier, or "),
+            format!("make {name} `retriable`, give it a retriable alternative, or do it earlier; or else "),
         ),
         None => ("if it is not accepted".to_owned(), String::new()),
     };
     let (stands, them) = if stuck.len() == 1 { ("stands", "it") } else { ("stand", "them") };
     let message =
         format!("the contract can end half done: {cause}, {} {stands} and cannot be undone", listed(definition, stuck));
-    let help = format!("{remedy}give {them}, or a composite around {them}, a `compensation` that lasts");
+    let help = format!(
+        "{remedy}give {}, or a composite around {them}, a `compensation` that lasts",
+        listed(definition, stuck)
+    );
     let place = definition[culprit.unwrap_or(ActivityId::ROOT)].location;
     Finding {
         scenario: Some(scenario(definition, &run, stuck)),

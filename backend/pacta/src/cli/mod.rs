@@ -1,6 +1,7 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 mod audit;
+mod backup;
 mod check;
 mod demo;
 mod draw;
@@ -14,6 +15,7 @@ mod report;
 mod serve;
 mod simulate;
 mod token;
+mod transfer;
 
 use std::io::{ErrorKind, IsTerminal};
 use std::process::ExitCode;
@@ -75,6 +77,10 @@ enum Command {
     Draw(draw::Args),
     /// Verify a database or an audit bundle
     Audit(audit::Args),
+    /// Copy a live SQLite database to a file
+    Backup(backup::Args),
+    /// Copy a SQLite database into an empty PostgreSQL database
+    Transfer(transfer::Args),
     /// List every contract with what is enabled, paid and owed
     Report,
 }
@@ -93,6 +99,8 @@ impl Command {
             Self::Draw(args) => draw::run(global, args).await,
             Self::Audit(args) => audit::run(global, args).await,
             Self::Link(args) => link::run(global, args).await,
+            Self::Backup(args) => backup::run(global, args).await,
+            Self::Transfer(args) => transfer::run(global, args).await,
             Self::Report => report::run(global).await,
         }
     }
