@@ -11,7 +11,8 @@ mod m0006_webhooks;
 mod m0007_sessions;
 
 pub use sea_orm_migration::MigratorTrait;
-use sea_orm_migration::prelude::{MigrationTrait, async_trait};
+use sea_orm_migration::prelude::{MigrationTrait, SchemaManager, TableCreateStatement, async_trait};
+use sea_orm_migration::sea_orm::DbBackend;
 
 pub struct Migrator;
 
@@ -28,4 +29,12 @@ impl MigratorTrait for Migrator {
             Box::new(m0007_sessions::Migration),
         ]
     }
+}
+
+/// Has SQLite keep a table of small rows in its primary key's index, which saves a page write for each change.
+fn clustered(manager: &SchemaManager, mut table: TableCreateStatement) -> TableCreateStatement {
+    if manager.get_database_backend() == DbBackend::Sqlite {
+        table.extra("WITHOUT ROWID");
+    }
+    table
 }

@@ -9,7 +9,8 @@ pub struct Migration;
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
-        for table in [contracts(), events(), snapshots(), participants(), idempotency(), tokens()] {
+        let small = [contracts(), participants(), idempotency()].map(|table| crate::clustered(manager, table));
+        for table in small.into_iter().chain([events(), snapshots(), tokens()]) {
             manager.create_table(table).await?;
         }
         for index in indexes() {

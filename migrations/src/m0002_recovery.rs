@@ -9,11 +9,13 @@ pub struct Migration;
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
-        for table in [tasks(), dependencies(), outbox()] {
+        for table in [crate::clustered(manager, tasks()), dependencies(), outbox()] {
             manager.create_table(table).await?;
         }
         manager.create_index(tasks_in_order("tasks_by_org", &["org", "kind"])).await?;
-        manager.create_index(tasks_in_order("tasks_by_kind", &["kind"])).await?;
+        // Only incidents are listed across organisations.
+        let mut incidents = tasks_in_order("tasks_by_kind", &["kind"]);
+        manager.create_index(incidents.and_where(Expr::col("kind").eq("incident")).take()).await?;
         let version_before = big_integer("version_before").default(0).take();
         manager.alter_table(Table::alter().table("idempotency").add_column(version_before).take()).await
     }

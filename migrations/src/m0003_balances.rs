@@ -19,7 +19,7 @@ impl MigrationTrait for Migration {
             .col(text("amounts"))
             .primary_key(Index::create().col("contract").col("activity"))
             .take();
-        manager.create_table(table).await?;
+        manager.create_table(crate::clustered(manager, table)).await?;
         for (name, scope) in
             [("balances_by_payer", Some("payer")), ("balances_by_payee", Some("payee")), ("balances_by_due", None)]
         {

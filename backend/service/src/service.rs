@@ -14,7 +14,7 @@ use crate::load::{self, Stored};
 use crate::store::{Store, contracts, events, participants};
 use crate::webhooks::Outgoing;
 use crate::write::Queue;
-use crate::{Clock, ContractView, Error, Viewer};
+use crate::{Clock, ContractView, Error, Viewer, tokens};
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -27,6 +27,7 @@ pub struct Service {
 pub(crate) struct Shared {
     pub store: Store,
     pub cache: Cache,
+    pub recent_tokens: tokens::Recent,
     pub checker: Checker,
     pub clock: Clock,
     /// Rung after a commit that has put something into the outbox.
@@ -81,6 +82,7 @@ impl Service {
         let shared = Arc::new(Shared {
             store,
             cache: Cache::new(),
+            recent_tokens: tokens::Recent::default(),
             checker: Checker::new(),
             clock,
             news_written: Notify::new(),

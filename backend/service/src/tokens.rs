@@ -1,5 +1,9 @@
 //! Bearer tokens, written `pacta_ID_SECRET`. The database keeps the id and a hash of the whole.
 
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
 use pacta_engine::Time;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder};
@@ -12,6 +16,30 @@ use crate::write::check_name;
 use crate::{Error, Service, Viewer};
 
 const PREFIX: &str = "pacta_";
+/// How long the database's word on a token is trusted. A revocation waits as long before it answers.
+const TRUSTED_FOR: Duration = Duration::from_millis(200);
+
+/// The tokens that were found good a moment ago.
+#[derive(Default)]
+pub(crate) struct Recent(Mutex<Period>);
+
+/// All entries lapse together, which also bounds their number.
+#[derive(Default)]
+struct Period {
+    begun: Option<Instant>,
+    /// By the token's hash.
+    holders: HashMap<Vec<u8>, Viewer>,
+}
+
+impl Recent {
+    fn lock(&self) -> MutexGuard<'_, Period> {
+        let mut period = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if period.begun.is_none_or(|begun| begun.elapsed() >= TRUSTED_FOR) {
+            *period = Period { begun: Some(Instant::now()), holders: HashMap::new() };
+        }
+        period
+    }
+}
 
 /// What is known of a token once its secret has been handed out.
 #[derive(Clone, Debug)]
@@ -41,12 +69,25 @@ impl Service {
         Ok(token)
     }
 
-    /// Who holds a token. The database is asked each time, so a revocation by any process counts at once.
+    /// Who holds a token. A revocation by any process counts from the moment that it is answered.
     pub async fn authenticate(&self, token: &str) -> Result<Option<Viewer>, Error> {
         let Some(id) = id_of(token).filter(|id| is_storable(id)) else { return Ok(None) };
+        let hash = Hash::of(token.as_bytes()).to_vec();
+        let begun = {
+            let recent = self.shared.recent_tokens.lock();
+            if let Some(holder) = recent.holders.get(&hash) {
+                return Ok(Some(holder.clone()));
+            }
+            recent.begun
+        };
         let row = tokens::Entity::find_by_id(id).one(&self.shared.store.reader).await?;
-        let valid = row.filter(|row| row.revoked_at.is_none() && row.hash == Hash::of(token.as_bytes()).to_vec());
-        Ok(valid.map(|row| Token::from(row).holder))
+        let holder = row.filter(|row| row.revoked_at.is_none() && row.hash == hash).map(|row| Token::from(row).holder);
+        let mut recent = self.shared.recent_tokens.lock();
+        // What was read before this period began may be older than the period allows.
+        if recent.begun == begun {
+            recent.holders.extend(holder.clone().map(|holder| (hash, holder)));
+        }
+        Ok(holder)
     }
 
     /// Every token, oldest first.
@@ -65,6 +106,7 @@ impl Service {
             .exec(&transaction)
             .await?;
         transaction.commit().await?;
+        tokio::time::sleep(TRUSTED_FOR).await;
         Ok(updated.rows_affected > 0)
     }
 }

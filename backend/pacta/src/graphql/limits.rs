@@ -1,7 +1,11 @@
 //! Bounds on a request's size and shape, most of them checked before the library works on it.
 
+use std::num::NonZeroUsize;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
 use async_graphql::parser::types::{ExecutableDocument, OperationType, Selection};
 use async_graphql::{Request, ServerError};
+use lru::LruCache;
 
 /// Brackets within brackets, in a document or in JSON. The parser recurses, and has no bound of its own.
 pub const MAX_NESTING: usize = 64;
@@ -13,8 +17,29 @@ pub const MAX_DIRECTIVES: usize = 8;
 /// Selections in a document once its fragments are spread. Validation walks every spread anew.
 const MAX_SELECTIONS: usize = 10_000;
 
+const MAX_REMEMBERED_BYTES: usize = 2048;
+
+/// Clients send the same few documents again and again, and a copy costs less than a parse.
+static REMEMBERED: LazyLock<Mutex<LruCache<String, Arc<ExecutableDocument>>>> =
+    LazyLock::new(|| Mutex::new(LruCache::new(NonZeroUsize::MIN.saturating_add(127))));
+
 /// Parses a request's document, unless it is beyond a limit.
 pub fn parse(request: &mut Request) -> Result<(), ServerError> {
+    let remembered = || REMEMBERED.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = remembered().get(&request.query).cloned();
+    if let Some(document) = known {
+        request.set_parsed_query(ExecutableDocument::clone(&document));
+        return Ok(());
+    }
+    check_document(request)?;
+    if request.query.len() <= MAX_REMEMBERED_BYTES {
+        let document = Arc::new(request.parsed_query()?.clone());
+        remembered().put(request.query.clone(), document);
+    }
+    Ok(())
+}
+
+fn check_document(request: &mut Request) -> Result<(), ServerError> {
     let beyond = |message| super::request_error("LIMIT_EXCEEDED", message);
     check_nesting(request.query.as_bytes()).map_err(beyond)?;
     let document = request.parsed_query()?;

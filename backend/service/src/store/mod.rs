@@ -36,9 +36,9 @@ impl Store {
         // A PostgreSQL URL may hold a password, so it is not repeated.
         let place = if url.starts_with("sqlite:") { format!("{url}: ") } else { String::new() };
         let failed = |error| Error::Open(format!("{place}{}", root_cause(&error)));
-        let writer = connect(options(url, 1)?).await.map_err(failed)?;
+        let writer = connect(options(url, Use::Writing)?).await.map_err(failed)?;
         migrate(&writer).await.map_err(failed)?;
-        Ok(Self { reader: connect(options(url, READ_CONNECTIONS)?).await.map_err(failed)?, writer })
+        Ok(Self { reader: connect(options(url, Use::Reading)?).await.map_err(failed)?, writer })
     }
 
     pub(crate) async fn begin(&self) -> Result<DatabaseTransaction, DbErr> {
@@ -58,20 +58,27 @@ async fn begin_write(db: &DatabaseConnection) -> Result<DatabaseTransaction, DbE
     db.begin_with_options(TransactionOptions { sqlite_transaction_mode: mode, ..Default::default() }).await
 }
 
-fn options(url: &str, connections: u32) -> Result<ConnectOptions, Error> {
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Reading,
+    Writing,
+}
+
+fn options(url: &str, purpose: Use) -> Result<ConnectOptions, Error> {
     let mut options = match url.split_once(':') {
-        Some(("sqlite", rest)) => sqlite_options(rest)?,
+        Some(("sqlite", rest)) => sqlite_options(rest, purpose)?,
         Some(("postgres" | "postgresql", _)) => ConnectOptions::new(url),
         _ => {
             return Err(Error::Open("its URL must be sqlite://PATH or postgres://USER@HOST/NAME".into()));
         }
     };
+    let connections = if purpose == Use::Writing { 1 } else { READ_CONNECTIONS };
     options.max_connections(connections).acquire_timeout(PATIENCE).sqlx_logging(false);
     options.test_before_acquire_if_idle_for(Duration::from_secs(1));
     Ok(options)
 }
 
-fn sqlite_options(location: &str) -> Result<ConnectOptions, Error> {
+fn sqlite_options(location: &str, purpose: Use) -> Result<ConnectOptions, Error> {
     let path = location.strip_prefix("//").unwrap_or(location);
     let path = path.strip_suffix("?mode=rwc").unwrap_or(path).to_owned();
     if path.is_empty() || path == ":memory:" {
@@ -81,7 +88,14 @@ fn sqlite_options(location: &str) -> Result<ConnectOptions, Error> {
     let mut options = ConnectOptions::new("sqlite://file");
     options.map_sqlx_sqlite_opts(move |sqlite| {
         let file = sqlite.filename(&path).create_if_missing(true).busy_timeout(PATIENCE);
-        file.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Full)
+        let durable = file.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Full);
+        if purpose == Use::Reading {
+            return durable;
+        }
+        // The writer has a statement for each size of batch. A page that changes often is folded from a
+        // longer log into the file less often.
+        let roomy = durable.statement_cache_capacity(512).pragma("cache_size", "-32768");
+        roomy.pragma("wal_autocheckpoint", "8192").pragma("temp_store", "memory")
     });
     Ok(options)
 }
