@@ -19,6 +19,7 @@ mod http;
 mod incidents;
 mod journal;
 mod limits;
+mod manual;
 mod money;
 mod nodes;
 mod ocds;
