@@ -62,3 +62,33 @@ fn simulate_tells_the_story_and_says_by_its_exit_status_how_it_went() {
         assert!(output.status.code() == Some(status) && text.contains(said), "{scenario}\n{text}");
     }
 }
+
+#[test]
+fn the_starter_passes_its_check_and_its_scenario_and_is_never_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |args: &[&str]| pacta().args(args).current_dir(folder.path()).output().unwrap();
+    for args in [["init", "job"], ["check", "job/contract.yaml"], ["simulate", "job/scenario.yaml"]] {
+        assert!(run(&args).status.success(), "{args:?}");
+    }
+    let job = folder.path().join("job");
+    assert_eq!(std::fs::read_dir(&job).unwrap().count(), 4);
+    std::fs::remove_file(job.join("contract.yaml")).unwrap();
+    let again = run(&["init", "job"]);
+    assert_eq!(again.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&again.stderr).contains("scenario.yaml exists already"));
+    assert!(!job.join("contract.yaml").exists());
+}
+
+#[test]
+fn the_binary_prints_the_published_schemas_and_completions() {
+    let printed = |args: [&str; 2]| String::from_utf8(pacta().args(args).output().unwrap().stdout).unwrap();
+    let files =
+        [("contract", "contract.schema.json"), ("scenario", "scenario.schema.json"), ("graphql", "schema.graphql")];
+    for (name, file) in files {
+        assert!(
+            printed(["schema", name]) == std::fs::read_to_string(repository("schema").join(file)).unwrap(),
+            "{name}"
+        );
+    }
+    assert!(printed(["completions", "fish"]).contains("simulate"));
+}

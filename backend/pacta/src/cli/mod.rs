@@ -5,6 +5,7 @@ mod backup;
 mod check;
 mod demo;
 mod draw;
+mod editing;
 mod export;
 mod files;
 mod import;
@@ -56,6 +57,8 @@ struct Global {
 enum Command {
     /// Serve example contracts from a throw-away database
     Demo(serve::Args),
+    /// Write a starter contract and scenario
+    Init(editing::InitArgs),
     /// Find the ways in which a contract can go wrong, before it is signed
     Check(check::Args),
     /// Rehearse scenarios in memory, and tell the story of each
@@ -83,6 +86,16 @@ enum Command {
     Transfer(transfer::Args),
     /// List every contract with what is enabled, paid and owed
     Report,
+    /// Print the schema of contract files, of scenario files or of the API
+    Schema {
+        /// Which one
+        of: editing::Schema,
+    },
+    /// Print a script that completes commands in a shell
+    Completions {
+        /// The shell that will run it
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Command {
@@ -102,6 +115,9 @@ impl Command {
             Self::Backup(args) => backup::run(global, args).await,
             Self::Transfer(args) => transfer::run(global, args).await,
             Self::Report => report::run(global).await,
+            Self::Init(args) => editing::init(global, &args),
+            Self::Schema { of } => editing::schema(of),
+            Self::Completions { shell } => editing::completions(shell),
         }
     }
 }
