@@ -53,7 +53,7 @@ check("graphql-ws receives events, and resumes after a restart", async (pacta, c
     assert.ok(expected.length > received.length);
     while (received.length < expected.length) {
       const result = await results.next();
-      const event = (result.done ? undefined : result.value.data?.contractEvents) ?? assert.fail("no event came");
+      const event = (result.done ? undefined : result.value.data?.contractEvents) ?? assert.fail(`no event came: ${JSON.stringify(result)}`);
       received.push(event);
       variables.after = event.version;
     }

@@ -29,10 +29,14 @@ export class Pacta {
   private address = "127.0.0.1:0";
   private readonly database = ["--database", `sqlite://${join(this.folder, "pacta.db")}`];
   private readonly operator = this.run("token", "--operator");
-  readonly painter = this.run("token", "painter");
+  readonly painter = this.token("painter");
 
   get url(): string {
     return `http://${this.address}/graphql`;
+  }
+
+  token(org: string): string {
+    return this.run("token", org);
   }
 
   /** A later start takes the same port. */
