@@ -34,7 +34,8 @@ pub(super) fn contracts(
 }
 
 fn buyer(process: &Merged) -> Option<&Merged> {
-    let is_buyer = |party: &&Merged| party.at("roles").items().any(|(_, role)| role.text() == Some("buyer"));
+    let says_buyer = |role: &Merged| role.text().is_some_and(|role| role.eq_ignore_ascii_case("buyer"));
+    let is_buyer = |party: &&Merged| party.at("roles").items().any(|(_, role)| says_buyer(role));
     let by_role = process.at("parties").items().map(|(_, party)| party).find(is_buyer);
     [Some(process.at("buyer")), by_role, Some(process.at("tender.procuringentity"))]
         .into_iter()
@@ -76,7 +77,8 @@ impl<'a> Extractor<'a> {
         let buyer = Some(contract.at("buyer")).filter(is_named).or(buyer);
         let buyer = buyer.or_else(|| party_to_payment(["payer", "providerorganization"]));
         let supplier = self.supplier(contract, award).or_else(|| party_to_payment(["payee", "receiverorganization"]));
-        let payments = self.payments(transactions);
+        let payments = self.payments(transactions, currency);
+        let implied_currency = self.implied_currency(&payments, award);
         let title = [contract, award, self.process.at("tender")].iter().find_map(|titled| title(titled));
         if contract.at("status").text().is_some_and(|status| status.eq_ignore_ascii_case("cancelled")) {
             self.warn("it is published as cancelled; its value and payments are imported all the same");
@@ -89,8 +91,8 @@ impl<'a> Extractor<'a> {
             buyer: buyer.map(|buyer| self.organisation(ocid, buyer)),
             supplier: supplier.map(|supplier| self.organisation(ocid, supplier)),
             currency,
-            implied_currency: self.implied_currency(&payments, award),
-            price: price.and_then(|price| self.price(price)),
+            implied_currency,
+            price: price.and_then(|price| self.price(price, currency.or(implied_currency))),
             signed_at: self.signing(contract, award),
             milestones: self.milestones(contract),
             payments,
@@ -143,8 +145,8 @@ impl<'a> Extractor<'a> {
         payments.iter().find_map(|payment| payment.currency).or_else(|| of(award).or(of(self.process.at("tender"))))
     }
 
-    fn price(&mut self, field: &Merged) -> Option<Amount> {
-        let problem = match self.amount(field) {
+    fn price(&mut self, field: &Merged, currency: Option<Currency>) -> Option<Amount> {
+        let problem = match self.amount(field, currency) {
             Ok(amount) if amount.value >= 0.into() => return Some(amount),
             Ok(amount) => format!("{} is negative", amount.value),
             Err(why) => why,
@@ -207,7 +209,7 @@ impl<'a> Extractor<'a> {
         Milestone { title: title(item), due: self.time(item.at("duedate"), &subject), progress, met_at, activity }
     }
 
-    fn payments(&mut self, transactions: &Merged) -> Vec<Payment> {
+    fn payments(&mut self, transactions: &Merged, currency: Option<Currency>) -> Vec<Payment> {
         if let Some(text) = transactions.text() {
             self.notes.skip(format!("{}, transactions", self.label), format!("expected a list, found `{text:.100}`"));
         }
@@ -219,7 +221,7 @@ impl<'a> Extractor<'a> {
             if id.is_none() {
                 self.warn(format!("a transaction has no id, so its reference is `{reference}`"));
             }
-            match self.payment(&reference, item) {
+            match self.payment(&reference, item, currency) {
                 Ok(payment) => payments.push(payment),
                 Err(why) => self.notes.skip(format!("{}, transaction {reference}", self.label), why),
             }
@@ -227,17 +229,20 @@ impl<'a> Extractor<'a> {
         payments
     }
 
-    fn payment(&mut self, reference: &str, item: &Merged) -> Result<Payment, String> {
+    fn payment(&mut self, reference: &str, item: &Merged, usual: Option<Currency>) -> Result<Payment, String> {
         let (amount, code) = fields::money(item);
-        let amount = self.amount(amount.ok_or("it has no amount")?)?;
+        let amount = self.amount(amount.ok_or("it has no amount")?, code.and_then(Currency::parse).or(usual))?;
         let currency = code.map(fields::currency).transpose();
         let currency = currency.map_err(|why| format!("{} is not recorded: {why}", amount.value))?;
         let date = self.time(item.at("date"), &format!("the date of transaction `{reference}`"));
         Ok(Payment { reference: reference.to_owned(), amount, currency, date })
     }
 
-    fn amount(&self, field: &Merged) -> Result<Amount, String> {
-        Ok(Amount { value: fields::amount(field.text().unwrap_or_default())?, release: self.release_of(field) })
+    fn amount(&self, field: &Merged, currency: Option<Currency>) -> Result<Amount, String> {
+        Ok(Amount {
+            value: fields::amount_in(field.text().unwrap_or_default(), currency)?,
+            release: self.release_of(field),
+        })
     }
 
     fn time(&mut self, field: &Merged, subject: &str) -> Option<Time> {

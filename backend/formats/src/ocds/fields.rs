@@ -53,14 +53,28 @@ pub(super) fn amount(text: &str) -> Result<Decimal, String> {
     }
 }
 
+/// As [`amount`], but the text `1.800` is read only in a currency that has thousandths.
+pub(super) fn amount_in(text: &str, currency: Option<Currency>) -> Result<Decimal, String> {
+    if could_group_thousands(text, '.') && currency.is_none_or(|currency| currency.minor_units() < 3) {
+        return Err(format!("`{text}` is ambiguous: its point could mark decimals or thousands"));
+    }
+    amount(text)
+}
+
+pub(super) fn could_group_thousands(text: &str, mark: char) -> bool {
+    text.trim_start_matches(['-', '+', '0']).split_once(mark).is_some_and(|(first, last)| {
+        (1..=3).contains(&first.len())
+            && last.len() == 3
+            && first.bytes().chain(last.bytes()).all(|byte| byte.is_ascii_digit())
+    })
+}
+
 fn without_grouping(text: &str) -> Result<String, String> {
-    let is_separator = |c: char| matches!(c, '.' | ',' | ' ' | '\'');
+    let is_separator = |c: char| matches!(c, '.' | ',' | ' ' | '\'' | '’');
     let separators: Vec<char> = text.chars().filter(|&c| is_separator(c)).collect();
     let mut groups: Vec<&str> = text.split(is_separator).collect();
     let Some((&last, earlier)) = separators.split_last() else { return Ok(text.to_owned()) };
-    let could_be_thousands = matches!(groups[..], [first, second]
-        if second.len() == 3 && (1..=3).contains(&first.trim_start_matches(['-', '0']).len()));
-    if last == ',' && could_be_thousands {
+    if could_group_thousands(text, ',') {
         return Err(format!("`{text}` is ambiguous: its comma could mark decimals or thousands"));
     }
     let has_fraction = matches!(last, '.' | ',') && !earlier.contains(&last);

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
+use super::fields::could_group_thousands;
+
 /// All other keys are passed over, which leaves out most of a file.
 const KEYS: [&str; 40] = [
     "amount",
@@ -134,6 +136,11 @@ fn known(key: &str) -> Option<&'static str> {
 fn shaped_for(key: &str, raw: &RawValue, value: Json) -> Json {
     match value {
         Json::Object(_) if LISTS.contains(&key) => Json::List(vec![value]),
+        Json::Scalar(_) if key == "roles" => Json::List(vec![value]),
+        // A JSON number's point always marks decimals. The exponent tells it from the same digits in quotes.
+        Json::Scalar(number) if matches!(key, "amount" | "value") && could_group_thousands(raw.get(), '.') => {
+            Json::Scalar(number + "e0")
+        }
         // A tool that went through floats writes the id 7 as 7.0.
         Json::Scalar(id) if key.ends_with("id") && raw.get().ends_with(".0") => {
             Json::Scalar(id.trim_end_matches(".0").to_owned())

@@ -85,6 +85,10 @@ fn what_cannot_be_used_is_named() {
         (r#"{"awardID": 7}, {"awardID": 7}"#, "award-7\naward-7#2", "has no id"),
         (r#"{"id": 1, "value": {"amount": -4}}"#, "1", "-4 is negative"),
         (r#"{"id": 1, "value": {"amount": 4, "currency": "Pesos"}}"#, "", "`Pesos` is not an ISO 4217"),
+        (r#"{"id": 1, "value": {"amount": "150.000", "currency": "PYG"}}"#, "1", "`150.000` is ambiguous"),
+        (r#"{"id": 1, "value": {"amount": "1.800", "currency": "kwd"}}"#, "1; price=1.800", ""),
+        (r#"{"id": 1, "value": {"amount": 1.800, "currency": "EUR"}}"#, "1; price=1.800", ""),
+        (r#"{"id": 1, "implementation": {"transactions": {"id": 2, "value": "1.800"}}}"#, "1", "`1.800` is ambiguous"),
         (r#"{"id": 1, "dateSigned": "01/02/2027"}"#, "1", "ambiguous"),
         (r#"{"id": 1, "period": {"startDate": "2027-02-01", "endDate": "31.01.2027"}}"#, "1", "ends before"),
         (r#"{"id": 1, "milestones": [{"id": 2, "dateMet": "2027-01-01"}]}"#, "1; 2=Met", "counts as met"),
@@ -118,6 +122,7 @@ fn amounts_are_read_where_they_have_one_meaning() {
         ("1,234.50", Some("1234.50")),
         ("-1.234.567,5", Some("-1234567.5")),
         ("1 234", Some("1234")),
+        ("1’234.50", Some("1234.50")),
         ("12,34,567", Some("1234567")),
         ("0,125", Some("0.125")),
         ("1,234", None),
@@ -143,6 +148,15 @@ fn parties_are_known_by_their_most_widely_valid_id() {
         let parties = r#"[{"id": "p1", "name": "Town", "identifier": {"scheme": "XX-REG", "id": 42}}]"#;
         let file = format!(r#"{{"ocid": "x", "parties": {parties}, "buyer": {buyer}, "contracts": [{{"id": 1}}]}}"#);
         assert_eq!(read(&[&file]).contracts[0].buyer.as_ref().unwrap().id, expected);
+    }
+}
+
+#[test]
+fn the_buyer_is_found_however_its_role_is_written() {
+    for roles in [r#"["buyer"]"#, r#"["payer", "Buyer"]"#, r#""BUYER""#] {
+        let file =
+            format!(r#"{{"ocid": "x", "parties": [{{"id": "town", "roles": {roles}}}], "contracts": [{{"id": 1}}]}}"#);
+        assert_eq!(read(&[&file]).contracts[0].buyer.as_ref().unwrap().id, "town", "{roles}");
     }
 }
 
