@@ -79,6 +79,27 @@ fn amounts_read_the_same_in_block_and_flow_style() {
 }
 
 #[test]
+fn numbers_with_one_meaning_pass_in_expressions() {
+    for (currency, price) in [
+        ("EUR", "min(1, 800)"),
+        ("EUR", "max(100,200)"),
+        ("EUR", "size([1,2,3]) + size('1,800 1.800')"),
+        ("EUR", "1800 - 50"),
+        ("EUR", "1.125 * 8 + 0.500"),
+        ("KWD", "1.800 * 2"),
+    ] {
+        let definition = compile(&format!("activities:\n- id: a\n  currency: {currency}\n  price: {price}"));
+        assert_eq!(activity(&definition, "a").price.as_ref().unwrap().source(), price);
+    }
+}
+
+#[test]
+fn an_activity_is_located_at_its_id() {
+    let definition = compile("activities:\n- {title: A, id: a}\n- id: b");
+    assert_eq!(["a", "b"].map(|name| activity(&definition, name).location.to_string()), ["7:18", "8:7"]);
+}
+
+#[test]
 fn terms_keep_their_kind() {
     let definition = compile("terms: {a: 1,800.50, b: '2', c: 007, d: no, e: True, f: ~, g: [1,2], h: 2027-01-31}");
     let expected = r#"{"a":1800.50,"b":"2","c":"007","d":"no","e":true,"f":null,"g":[1,2],"h":"2027-01-31"}"#;

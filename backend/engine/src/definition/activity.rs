@@ -13,7 +13,7 @@ impl Scope<'_> {
         Some(Activity {
             name: outline.name.clone(),
             title: fields.read("title", |node| reader.string(node)).filter(|title| !title.is_empty()),
-            location: fields.location,
+            location: fields.get("id").map_or(fields.location, |id| id.location),
             private: fields.read("private", |node| reader.flag(node)).unwrap_or(false),
             parent: outline.parent,
             depth: outline.depth,

@@ -49,11 +49,12 @@ fn arguments_of(name: &str) -> &'static Table {
 fn action(context: &impl CommandContext, name: &str, fields: &Fields<'_>, activity: &str) -> Option<Action> {
     let reader = context.reader();
     let text = |key| fields.read(key, |node| reader.string(node));
+    let reference = || fields.read("reference", |node| reader.code(node));
     let flag = |key, default| fields.read(key, |node| reader.flag(node)).unwrap_or(default);
     let amount = |key| fields.read(key, |node| context.amount_for(node, activity));
     let transfer = || {
         let moved_at = fields.read("moved_at", |node| reader.time(node, context.timezone()));
-        Some(Transfer { reference: text("reference"), moved_at, amount: amount("amount")? })
+        Some(Transfer { reference: reference(), moved_at, amount: amount("amount")? })
     };
     Some(match name {
         "start" => Action::Start,
@@ -76,7 +77,7 @@ fn action(context: &impl CommandContext, name: &str, fields: &Fields<'_>, activi
         "close" => Action::Close { inside: flag("inside", false) },
         "pay" => Action::Pay(transfer()?),
         "refund" => Action::Refund(transfer()?),
-        "reverse_payment" => Action::ReversePayment { reference: text("reference")?, amount: None },
+        "reverse_payment" => Action::ReversePayment { reference: reference()?, amount: None },
         "release_retention" => Action::ReleaseRetention { amount: amount("amount")? },
         "release_result" => Action::ReleaseResult { to: fields.read("to", |node| reader.name(node))? },
         _ => return reader.unknown(fields.location, "command", name, keys::COMMAND.names()),

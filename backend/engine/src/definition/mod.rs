@@ -14,6 +14,7 @@ pub(crate) mod keys;
 mod listeners;
 mod model;
 mod money;
+mod numerals;
 mod outline;
 mod rules;
 pub(crate) mod scenario_keys;

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::scope::Scope;
 use super::{ActivityId, PaymentDue, Retention, RetentionSize, Tranche, TrancheSize, keys};
-use crate::document::{Fields, Node, Spelling};
+use crate::document::{Fields, Node, Spelling, is_odd_space};
 use crate::expr::Type;
 use crate::point::{Milestone, Point};
 use crate::{Currency, Expr, Location, Period};
@@ -21,7 +21,10 @@ pub(super) fn is_amount(text: &str) -> bool {
     let bare = unsigned.trim_matches(|c: char| c.is_ascii_alphabetic());
     let letters = unsigned.replacen(bare, "", 1);
     let digits = bare.trim_matches(is_sign).trim_end_matches(",-");
-    let is_digits = !digits.is_empty() && digits.chars().all(|c| c.is_ascii_digit() || ".,' ".contains(c));
+    // `1800-50` and `2027-01-31` are no subtractions, as `1800 - 50` is.
+    let marks = if digits.contains(' ') { ".,'’ " } else { ".,'’-" };
+    let is_digits =
+        !digits.is_empty() && digits.chars().all(|c| c.is_ascii_digit() || marks.contains(c) || is_odd_space(c));
     Spelling::of(text) != Spelling::NoNumber || is_digits && (letters.is_empty() || is_currency(&letters))
 }
 
@@ -35,7 +38,7 @@ impl Scope<'_> {
         if is_amount(self.reader.scalar(node, "an amount or an expression", "1800.00")?) {
             return self.reader.amount(node, self[id].currency).map(Expr::number);
         }
-        self.noted(self.expression(node, Type::Number, Some(id), reads_enabled))
+        self.unmistakable(node, self.noted(self.expression(node, Type::Number, Some(id), reads_enabled))?, id)
     }
 
     pub(super) fn payments(&self, id: ActivityId) -> Vec<Tranche> {

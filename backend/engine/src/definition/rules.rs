@@ -93,7 +93,7 @@ impl Scope<'_> {
         let amount = if amount.text().is_some_and(is_amount) {
             self.reader.signed_amount(amount, activity.and_then(|id| self[id].currency)).map(Expr::number)
         } else {
-            self.expression(amount, Type::Number, about, false)
+            self.unmistakable(amount, self.expression(amount, Type::Number, about, false)?, activity?)
         };
         Some(RuleAction::Charge { activity: activity?, amount: amount? })
     }

@@ -8,7 +8,7 @@ use super::outline::Outline;
 use super::{ActivityId, Condition, keys};
 use crate::diagnostic::{closest, quote, suggest};
 use crate::document::table::spellings;
-use crate::document::{Node, Reader};
+use crate::document::{Node, Reader, is_odd_space};
 use crate::expr::{Context, Type};
 use crate::point::{Milestone, Point};
 use crate::{Expr, Location, Name};
@@ -193,7 +193,14 @@ impl<'a> Scope<'a> {
             enabled,
         };
         match Expr::parse(source, &context) {
-            Ok(expression) => Some(self.compiled.borrow_mut().entry(key).or_insert(expression).clone()),
+            Ok(expression) => {
+                self.refuse_split_number(node, source)?;
+                Some(self.compiled.borrow_mut().entry(key).or_insert(expression).clone())
+            }
+            Err(error) if source.get(error.offset..).is_some_and(|rest| rest.starts_with(is_odd_space)) => {
+                let help = "type an ordinary space in its place, or none inside a number";
+                self.reader.refuse(node.location_at(error.offset), "this is a non-breaking or special space", help)
+            }
             Err(error) => self.reader.refuse(node.location_at(error.offset), error.message, error.help),
         }
     }

@@ -20,6 +20,7 @@ pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
             '}' | ']' => builder.close()?,
             '"' => builder.scalar(location, string(token, location)?, None)?,
             '\n' => location = Location { line: location.line + 1, column: 0 },
+            '\r' if !after.starts_with('\n') => location = Location { line: location.line + 1, column: 0 },
             ',' | ':' | ' ' | '\t' | '\r' => {}
             _ => builder.scalar(location, Scalar { text: token.to_owned(), quoted: false, verbatim: true }, None)?,
         }

@@ -12,12 +12,14 @@ mod scalars;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;
+mod typography;
 mod write;
 mod yaml;
 
 pub(crate) use number::Spelling;
 pub(crate) use reader::{Fields, Reader};
 pub(crate) use scalars::is_moment;
+pub(crate) use typography::is_odd_space;
 
 use crate::{Diagnostics, Location};
 

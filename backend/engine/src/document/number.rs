@@ -2,6 +2,8 @@
 
 use rust_decimal::Decimal;
 
+use crate::Currency;
+
 /// Characters that can only stand between groups of digits.
 const GROUPERS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_'];
 
@@ -42,6 +44,12 @@ impl Spelling {
             [Ok(number), ..] => Self::Local(number),
             _ => Self::TooLong,
         }
+    }
+
+    /// The two readings of text such as `1.800`, if it would pass for an amount of a currency without thousandths.
+    pub fn misleading_in(currency: Currency, text: &str) -> Option<(Decimal, Decimal)> {
+        let (whole, fraction) = (Self::with_grouping_point(text)?, Decimal::from_str_exact(text).ok()?);
+        (currency.is_exact(fraction) && !currency.is_exact(Decimal::new(1, 3))).then(|| (whole, fraction.normalize()))
     }
 
     /// What text such as `1.800` means to someone who groups digits with a point.

@@ -7,6 +7,7 @@ use chrono_tz::Tz;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
+use super::typography::is_in_curly_quotes;
 use super::{Content, Entry, Node, Reader, Spelling, boolean};
 use crate::calendar::{parse_date, parse_time};
 use crate::currency::MAX_AMOUNT;
@@ -18,14 +19,28 @@ const MAX_VALUE_DEPTH: usize = 32;
 
 /// Whether text is meant as a date or a time rather than a period, be it well formed or not.
 pub(crate) fn is_moment(text: &str) -> bool {
-    !text.starts_with(['P', 'p']) && text.bytes().filter(u8::is_ascii_digit).count() > 4
+    !text.starts_with(['P', 'p'])
+        && (text.bytes().filter(u8::is_ascii_digit).count() > 4 || text.matches(['/', '.', '-']).count() > 1)
 }
 
 impl Reader {
     /// The text of a scalar that is not empty.
     pub fn scalar<'a>(&self, node: &'a Node, what: &str, example: &str) -> Option<&'a str> {
+        self.refuse_curly_quotes(node)?;
         let text = node.text().filter(|text| !text.trim().is_empty());
         text.or_else(|| self.expected(node, what, format!("write it like `{example}`")))
+    }
+
+    /// YAML keeps such quotes as a part of the text, so that `“red”` would never equal `red`.
+    fn refuse_curly_quotes(&self, node: &Node) -> Option<()> {
+        let Some(text) = node.plain_text().filter(|text| is_in_curly_quotes(text)) else { return Some(()) };
+        self.refuse(node.location, format!("{} is in curly quotes", quote(text)), "use straight quotes: ' or \"")
+    }
+
+    /// Text that is matched letter for letter, such as a payment's reference.
+    pub fn code(&self, node: &Node) -> Option<String> {
+        self.refuse_curly_quotes(node)?;
+        self.string(node)
     }
 
     pub fn string(&self, node: &Node) -> Option<String> {
@@ -100,10 +115,9 @@ impl Reader {
     pub fn unchecked_amount(&self, node: &Node, currency: Option<Currency>) -> Option<Decimal> {
         let text = self.scalar(node, "an amount", "1800.00")?.trim();
         let amount = self.number(node, text, "an amount", "1800.00")?;
-        let misleads = |currency: Currency| currency.is_exact(amount) && !currency.is_exact(Decimal::new(1, 3));
-        match Spelling::with_grouping_point(text) {
-            Some(whole) if currency.is_some_and(misleads) => self.ambiguous(node, whole, amount),
-            _ => Some(amount),
+        match currency.and_then(|currency| Spelling::misleading_in(currency, text)) {
+            Some((whole, fraction)) => self.ambiguous(node, whole, fraction),
+            None => Some(amount),
         }
     }
 
@@ -203,6 +217,7 @@ impl Reader {
     }
 
     fn plain_value(&self, node: &Node, text: &str) -> Option<Value> {
+        self.refuse_curly_quotes(node)?;
         let is_code = text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
         match Spelling::of(text) {
             Spelling::NoNumber => Some(boolean(text).map_or_else(|| Value::Text(text.into()), Value::Bool)),

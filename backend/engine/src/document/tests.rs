@@ -11,6 +11,8 @@ fn every_way_to_save_a_file_gives_the_same_tree() {
     let expected = parse("a: 1.10\nb: [no, é😀]\nc: {d: x}\n");
     for text in [
         "\u{feff}a: 1.10\r\nb:\r\n  - no\r\n  - é😀\r\nc:\r\n  d: x\r\n",
+        "a\u{a0}:\u{a0}1.10\u{a0}\nb:\n\u{a0} -\u{a0}no\n \u{a0}- 'é😀'\u{a0}\nc:\u{a0}{\u{a0}d: x\u{200b}}\n",
+        "{\n\u{a0}\u{a0}\"a\":\u{a0}1.10, b: [no,\u{202f}é😀], c: {d: x}}",
         "a: 1.10\rb: [no, é😀]\rc: {d: x}",
         "%YAML 1.2\n---\na: 1.10 # note\nb: ['no', \"é😀\"]\nc: {d: !!str x}\n...\n",
         "---\na: 1.10\nb: [no, é😀]\nc: {d: x}\n---\n",
@@ -19,6 +21,15 @@ fn every_way_to_save_a_file_gives_the_same_tree() {
         "{\n\t\"a\": 1.10,\n\t\"b\": [\"no\", \"é😀\",],\n\t\"c\": {\"d\": \"x\"},\n}",
     ] {
         assert_eq!(parse(text), expected, "{text:?}");
+    }
+}
+
+#[test]
+fn every_kind_of_line_end_counts_once() {
+    for text in ["a: 1\nb:  2", "{\"a\": 1,\n\"b\":2}"] {
+        for end in ["\n", "\r\n", "\r"] {
+            assert_eq!(parse(&text.replace('\n', end)).get("b").unwrap().location.to_string(), "2:5", "{text} {end:?}");
+        }
     }
 }
 
@@ -99,8 +110,7 @@ activities:
 }
 
 fn random_text(random: &mut fastrand::Rng) -> String {
-    const PIECES: &str =
-        "a|b|é|1|800|0|.|,|:| |-|--|#|?|!|&|*|<<|'|\"|\\|[|]|{|}|\n|\t|\r|\0|~|%|@|>|null|true|\u{85}|\u{a0}";
+    const PIECES: &str = "a|b|é|1|800|0|.|,|:| |-|--|#|?|!|&|*|<<|'|\"|\\|[|]|{|}|\n|\t|\r|\0|~|%|@|>|null|true|\u{85}|\u{a0}|\u{200b}|“";
     let pieces: Vec<_> = PIECES.split('|').collect();
     let text: String = (0..random.usize(0..5)).map(|_| pieces[random.usize(..pieces.len())]).collect();
     text.repeat(if random.u8(..) == 0 { 600 } else { 1 })

@@ -1,5 +1,6 @@
 //! A tree as YAML text.
 
+use super::typography::{is_odd_space, is_unseen};
 use super::{Content, Node, Scalar, quotes_matter};
 
 /// A list or map no longer than this is written on one line.
@@ -116,7 +117,9 @@ fn is_plain(text: &str, in_flow: bool) -> bool {
         (Some(first), _) => first.is_alphanumeric() || "_+(~/$".contains(first),
         (None, _) => false,
     };
-    let breaks_block = text.ends_with([' ', ':']) || text.contains(": ") || text.contains(" #");
+    let has_key = text.split(':').skip(1).any(|after| after.starts_with(|c| c == ' ' || is_odd_space(c)));
+    let breaks_block =
+        text.ends_with(|c: char| c == ':' || c.is_whitespace() || is_unseen(c)) || has_key || text.contains(" #");
     let breaks_flow = text.contains([',', '[', ']', '{', '}', '?']) || text.ends_with(" -");
     let breaks = breaks_block || text.contains(needs_escape) || in_flow && breaks_flow;
     starts_well && !breaks

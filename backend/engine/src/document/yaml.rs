@@ -3,11 +3,13 @@
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
 
 use super::build::{Builder, too_deep};
+use super::typography::{is_unseen, with_plain_layout};
 use super::{Node, Scalar};
 use crate::{Diagnostic, Diagnostics, Location};
 
 pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
     refuse_nul(text)?;
+    let text = &*with_plain_layout(text);
     let mut builder = Builder::default();
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| explain(&error, text))?;
@@ -20,7 +22,8 @@ pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
         let named = |anchor| Some(anchor).filter(|&anchor| anchor > 0);
         match event {
             Event::Scalar(text, style, anchor, _) => {
-                builder.scalar(location, scalar(text.as_ref(), style, span, is_text), named(anchor))?;
+                let (location, scalar) = trimmed(location, scalar(text.as_ref(), style, span, is_text))?;
+                builder.scalar(location, scalar, named(anchor))?;
             }
             Event::SequenceStart(anchor, _) => builder.open(location, false, named(anchor))?,
             Event::MappingStart(anchor, _) => builder.open(location, true, named(anchor))?,
@@ -49,6 +52,20 @@ fn scalar(text: &str, style: ScalarStyle, span: Span, is_text: bool) -> Scalar {
     let width = text.chars().count() + 2 * usize::from(has_quotes);
     let verbatim = !is_text && span.start.line() == span.end.line() && span.start.col() + width == span.end.col();
     Scalar { text: text.to_owned(), quoted: has_quotes || is_text, verbatim }
+}
+
+/// Drops what cannot be seen around text without quotes, which would make two names of one.
+fn trimmed(location: Location, scalar: Scalar) -> Result<(Location, Scalar), Diagnostic> {
+    let text = scalar.text.trim_matches(is_unseen);
+    if scalar.quoted || text.len() == scalar.text.len() {
+        return Ok((location, scalar));
+    }
+    if text.starts_with(['"', '\'', '[', '{', '*', '&', '!', '#']) {
+        let help = "remove it, or type an ordinary space in its place";
+        return Err(Diagnostic::new(location, "a non-breaking or invisible space stands here", help));
+    }
+    let column = location.column + scalar.text.chars().take_while(|&c| is_unseen(c)).count() as u32;
+    Ok((Location { column, ..location }, Scalar { text: text.to_owned(), ..scalar }))
 }
 
 fn tag_of<'a>(event: &'a Event<'_>) -> Option<&'a Tag> {
