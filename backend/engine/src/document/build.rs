@@ -11,12 +11,15 @@ use crate::{Diagnostic, Diagnostics, Location};
 const MAX_NESTING: usize = 300;
 /// Roughly how many bytes of memory all the copies for anchors and aliases may take.
 const COPY_BUDGET: usize = 128 << 20;
+/// Thirty keys and values for each activity of the largest contract. Each takes far more memory than text.
+const MAX_VALUES: usize = 3_000_000;
 
 #[derive(Default)]
 pub(super) struct Builder {
     open: Vec<Open>,
     anchors: HashMap<usize, (Node, Extent)>,
     copied: usize,
+    values: usize,
     root: Option<Node>,
     reader: Reader,
 }
@@ -75,6 +78,11 @@ impl Builder {
     }
 
     fn add(&mut self, node: Node, extent: Extent, anchor: Option<usize>) -> Result<(), Diagnostic> {
+        self.values += 1;
+        if self.values > MAX_VALUES {
+            let message = format!("the file has more than {MAX_VALUES} keys and values");
+            return Err(Diagnostic::new(node.location, message, "move a part of it into a file of its own"));
+        }
         if let Some(anchor) = anchor {
             self.spend(node.location, extent)?;
             self.anchors.insert(anchor, (node.clone(), extent));

@@ -1,5 +1,7 @@
 //! YAML text to a tree, and the parser's complaints in words that help.
 
+use std::cell::Cell;
+
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
 
 use super::build::{Builder, too_deep};
@@ -7,12 +9,38 @@ use super::typography::{is_unseen, with_plain_layout};
 use super::{Node, Scalar};
 use crate::{Diagnostic, Diagnostics, Location};
 
+/// The parser keeps every token of a bracketed value that might yet turn out to be a key.
+const MAX_MARKS_AHEAD: usize = 1_000_000;
+
 pub(super) fn parse(text: &str) -> Result<Node, Diagnostics> {
     refuse_nul(text)?;
     let text = &*with_plain_layout(text);
+    if text.len() <= MAX_MARKS_AHEAD {
+        return build(text, Parser::new_from_str(text).map(|event| event.map_err(|error| explain(&error, text))));
+    }
+    let ahead = Cell::new(0);
+    let metered = text.chars().take_while(|character| {
+        ahead.set(ahead.get() + usize::from(character.is_ascii_punctuation()));
+        ahead.get() <= MAX_MARKS_AHEAD
+    });
+    let events = Parser::new_from_iter(metered).map(|event| {
+        if ahead.take() > MAX_MARKS_AHEAD {
+            let place = event.map_or_else(|error| *error.marker(), |(_, span)| span.start);
+            let help = "write its items on lines of their own, or save the file as JSON";
+            return Err(Diagnostic::new(locate(place), "this value is too long", help));
+        }
+        event.map_err(|error| explain(&error, text))
+    });
+    build(text, events)
+}
+
+fn build<'a>(
+    text: &str,
+    events: impl Iterator<Item = Result<(Event<'a>, Span), Diagnostic>>,
+) -> Result<Node, Diagnostics> {
     let mut builder = Builder::default();
-    for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| explain(&error, text))?;
+    for event in events {
+        let (event, span) = event?;
         let location = locate(span.start);
         let tag = tag_of(&event);
         if tag.is_some_and(|tag| !is_standard(tag)) {

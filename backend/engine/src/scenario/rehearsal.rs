@@ -3,7 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::{Action, Actor, Command, Contract, Definition, Event, News, Refusal, Time, history};
+use crate::{Action, Actor, Command, Contract, Definition, Event, Fact, News, Refusal, RefusalCode, Time, history};
+
+/// The journal is in memory, so a timer that keeps setting itself cannot go on for ever.
+const MOST_TIMERS: usize = 20_000;
+const MORE_TIMERS_PER_ACTIVITY: usize = 10;
 
 /// A signed contract in memory, with its journal and its own clock.
 #[derive(Clone)]
@@ -14,6 +18,7 @@ pub struct Rehearsal {
     /// News for other contracts that has yet to be delivered.
     pub(super) outbox: Vec<News>,
     assumed: BTreeMap<String, bool>,
+    timers_fired: usize,
 }
 
 impl Rehearsal {
@@ -34,6 +39,7 @@ impl Rehearsal {
             now,
             outbox: Vec::new(),
             assumed: BTreeMap::new(),
+            timers_fired: 0,
         };
         assumed.into_iter().for_each(|outcomes| rehearsal.assume(outcomes));
         rehearsal.give(Command::Sign, &Actor::Entitled)?;
@@ -61,7 +67,16 @@ impl Rehearsal {
     pub fn wait_until(&mut self, time: Time) -> Result<(), Refusal> {
         self.now = self.now.max(time);
         while self.contract.next_timer().is_some_and(|due| due <= self.now) {
+            let most = MOST_TIMERS + MORE_TIMERS_PER_ACTIVITY * self.contract.definition().activities.len();
+            if self.timers_fired >= most {
+                let message =
+                    format!("timers have fired {most} times; wait less, or give what repeats a longer `after`");
+                return Err(RefusalCode::RuleLoop.because(message));
+            }
+            let known = self.journal.len();
             self.give(Command::Tick, &Actor::Entitled)?;
+            self.timers_fired +=
+                self.journal[known..].iter().filter(|event| matches!(event.fact, Fact::TimerFired { .. })).count();
         }
         Ok(())
     }

@@ -54,3 +54,13 @@ fn nothing_is_dropped_in_silence() {
         assert!(said.starts_with(expected), "{said}");
     }
 }
+
+#[test]
+fn a_zip_bomb_is_refused() {
+    let mut bomb = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    bomb.start_file("0", zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::Write::write_all(&mut bomb, &vec![0; 1 << 20]).unwrap();
+    (1..=128).for_each(|copy| bomb.deep_copy_file("0", &copy.to_string()).unwrap());
+    let refusal = read(bomb.finish().unwrap().get_ref()).unwrap_err().to_string();
+    assert!(refusal.contains("unpacks to more than 128 MiB"), "{refusal}");
+}

@@ -1,6 +1,6 @@
 //! Reading a user's file, and showing its faults in place.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Read};
 use std::path::Path;
 
 use anyhow::Context;
@@ -11,16 +11,27 @@ use super::output::printable;
 
 /// A longer line is not quoted, as in a JSON file that is all one line.
 const LONGEST_QUOTED_LINE: usize = 400;
+/// Room for the audit bundle of a long history. Contract files have limits of their own.
+const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// A file's text, in whichever encoding it was saved.
 pub fn read_text(path: &Path) -> anyhow::Result<String> {
     let context = || format!("cannot read {}", path.display());
-    let bytes = std::fs::read(path).with_context(context)?;
+    let bytes = read_bounded(path).with_context(context)?;
     let decoded = pacta_formats::text::decode(&bytes).with_context(context)?;
     if let Some(encoding) = decoded.guessed_encoding {
         eprintln!("warning: {} is not Unicode, and was read as {encoding}", path.display());
     }
     Ok(decoded.text)
+}
+
+/// Also counts what it reads, since a pipe declares no size.
+fn read_bounded(path: &Path) -> anyhow::Result<Vec<u8>> {
+    let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    let fits = file.metadata()?.len() <= MAX_FILE_BYTES
+        && file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 <= MAX_FILE_BYTES;
+    anyhow::ensure!(fits, "the file is larger than {} GiB", MAX_FILE_BYTES >> 30);
+    Ok(bytes)
 }
 
 /// Prints each fault to standard error, with its file, line and column, the source line, and its help.

@@ -11,6 +11,7 @@ mod files;
 mod import;
 mod jobs;
 mod link;
+mod logging;
 mod output;
 mod report;
 mod serve;
@@ -18,12 +19,11 @@ mod simulate;
 mod token;
 mod transfer;
 
-use std::io::{ErrorKind, IsTerminal};
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use pacta_service::{Clock, Service};
-use tracing_subscriber::EnvFilter;
 
 /// Exit status 1 is a finding, which a command returns itself. An error means bad input or usage.
 const BAD_INPUT: u8 = 2;
@@ -36,6 +36,10 @@ const STACK_BYTES: usize = 16 << 20;
 struct Cli {
     #[command(flatten)]
     global: Global,
+    /// How to write the log on standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text", env = "PACTA_LOG_FORMAT")]
+    #[arg(help_heading = "Global options")]
+    log_format: logging::Format,
     #[command(subcommand)]
     command: Command,
 }
@@ -136,7 +140,7 @@ impl Global {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    start_logging();
+    logging::start(cli.log_format);
     run(cli).unwrap_or_else(|error| {
         // The reader of our output has seen enough, as `head` does.
         if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
@@ -150,10 +154,4 @@ pub fn main() -> ExitCode {
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build()?;
     runtime.block_on(cli.command.run(&cli.global))
-}
-
-fn start_logging() {
-    let filter = EnvFilter::try_from_env("PACTA_LOG").unwrap_or_else(|_| EnvFilter::new("warn,pacta=info"));
-    let colours = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colours).init();
 }

@@ -4,13 +4,14 @@ use std::net::SocketAddr;
 use std::process::ExitCode;
 
 use anyhow::Context;
+use clap::builder::RangedU64ValueParser;
 use pacta_engine::Period;
 use pacta_service::Service;
 use serde_json::json;
 use tokio::net::TcpListener;
 
 use super::{Global, output};
-use crate::http;
+use crate::http::{self, Capacity};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,6 +21,13 @@ pub struct Args {
     /// Requests per second allowed to each organisation; 0 for no limit
     #[arg(long, value_name = "N", default_value_t = 5000)]
     rate_limit: u32,
+    /// Requests to work on at once; more get 503
+    #[arg(long, value_name = "N", default_value_t = Capacity::default().requests)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    max_requests: usize,
+    /// WebSocket connections to keep open, and as many live pages; more get 503
+    #[arg(long, value_name = "N", default_value_t = Capacity::default().streams)]
+    max_streams: usize,
     /// How often to gather what is due into a settlement run, such as P7D or PT6H, or `never`
     #[arg(long, value_name = "PERIOD", default_value = "P1D", value_parser = schedule)]
     settle_every: Schedule,
@@ -66,12 +74,16 @@ pub async fn serve(
     args: &Args,
     announce: impl FnOnce(SocketAddr) -> std::io::Result<()>,
 ) -> anyhow::Result<()> {
-    let Args { listen, rate_limit, settle_every, public_url, cors_origin, allow_private_webhooks } = args;
-    if *allow_private_webhooks {
+    let Args { listen, settle_every, .. } = args;
+    if args.allow_private_webhooks {
         service.allow_private_webhooks();
     }
-    let options =
-        http::Options { rate_limit: *rate_limit, cors_origins: cors_origin.clone(), public_url: public_url.clone() };
+    let options = http::Options {
+        rate_limit: args.rate_limit,
+        cors_origins: args.cors_origin.clone(),
+        public_url: args.public_url.clone(),
+        capacity: Capacity { requests: args.max_requests, streams: args.max_streams, ..Capacity::default() },
+    };
     let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     // Signals are caught before the address is out, so that a caller may stop us as soon as it has read it.
     let stop = stop_signal()?;

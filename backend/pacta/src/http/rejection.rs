@@ -15,6 +15,10 @@ pub enum Rejection {
     RateLimited,
     #[error("the request body is larger than {} MiB", super::MAX_BODY_BYTES >> 20)]
     TooLarge,
+    #[error("the request body did not arrive in time")]
+    TooSlow,
+    #[error("the server has too many {0} just now, and did not carry this out: try again shortly")]
+    Overloaded(&'static str),
     #[error("send the request as `Content-Type: application/json`")]
     NotJson,
     #[error("send mutations with POST")]
@@ -33,6 +37,8 @@ impl IntoResponse for Rejection {
             }
             Self::RateLimited => (StatusCode::TOO_MANY_REQUESTS, "RATE_LIMITED", Some((header::RETRY_AFTER, "1"))),
             Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", None),
+            Self::TooSlow => (StatusCode::REQUEST_TIMEOUT, "LIMIT_EXCEEDED", None),
+            Self::Overloaded(_) => (StatusCode::SERVICE_UNAVAILABLE, "OVERLOADED", None),
             Self::NotJson => (StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", None),
             Self::MutationOverGet => (StatusCode::METHOD_NOT_ALLOWED, "BAD_REQUEST", Some((header::ALLOW, "POST"))),
             Self::Malformed(_) => (StatusCode::BAD_REQUEST, "BAD_REQUEST", None),

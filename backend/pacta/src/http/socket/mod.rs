@@ -12,11 +12,12 @@ use async_graphql::Request;
 use axum::extract::WebSocketUpgrade;
 use axum::extract::ws::{Message, WebSocket};
 use axum::http::HeaderMap;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use pacta_service::Viewer;
 use serde_json::json;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until, timeout};
+use tracing::Instrument;
 
 use self::operation::{Operation, Outgoing, error_message};
 use self::protocol::{Close, Incoming};
@@ -34,6 +35,11 @@ const TIME_TO_SEND: Duration = Duration::from_secs(30);
 const HEARTBEAT: Duration = Duration::from_secs(10);
 
 pub(super) fn accept(app: Arc<App>, upgrade: WebSocketUpgrade, headers: &HeaderMap) -> Response {
+    let place = match app.gate.pools.sockets.take(1) {
+        Ok(place) => place,
+        Err(rejection) => return rejection.into_response(),
+    };
+    let request = tracing::Span::current();
     let token = token_of(headers).map(str::to_owned);
     let upgrade = upgrade.max_message_size(MAX_MESSAGE_BYTES).max_frame_size(MAX_MESSAGE_BYTES);
     upgrade.read_buffer_size(READ_BUFFER_BYTES).protocols([protocol::NAME]).on_upgrade(|mut socket| async move {
@@ -41,9 +47,10 @@ pub(super) fn accept(app: Arc<App>, upgrade: WebSocketUpgrade, headers: &HeaderM
         let close = tokio::select! {
             biased;
             () = app.service.stopping() => Close::new(1001, "the server is stopping"),
-            Err(close) = converse(&app, &mut socket, token) => close,
+            Err(close) = converse(&app, &mut socket, token).instrument(request) => close,
         };
         send(&mut socket, close.into()).await.ok();
+        drop(place);
     })
 }
 
