@@ -1,8 +1,7 @@
 //! Metrics, logs and readiness, and what a server does when it is full.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
-use std::process::Stdio;
 use std::time::Duration;
 
 use pacta::http::{Capacity, Options};
@@ -136,11 +135,9 @@ fn the_fullest_log_is_json_with_request_ids_and_no_secrets() {
 fn a_database_that_cannot_be_opened_is_named_without_its_password() {
     let database = Database::new();
     for url in ["postgres://pacta:confidential@[broken/pacta", "postgress://pacta:confidential@localhost/pacta"] {
-        let mut command = database.command(&["report", "--database", url]);
-        let mut child = command.env("PACTA_LOG", "trace").stderr(Stdio::piped()).spawn().unwrap();
-        let mut said = String::new();
-        child.stderr.take().unwrap().read_to_string(&mut said).unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(2));
+        let output = database.command(&["report", "--database", url]).env("PACTA_LOG", "trace").output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2));
         assert!(!said.contains("confidential"), "{said}");
     }
 }

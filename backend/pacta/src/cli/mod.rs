@@ -141,14 +141,21 @@ impl Global {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     logging::start(cli.log_format);
+    let database = cli.global.database.clone();
     run(cli).unwrap_or_else(|error| {
         // The reader of our output has seen enough, as `head` does.
         if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
-        eprintln!("error: {error:#}");
+        eprintln!("error: {}", without_password(format!("{error:#}"), &database));
         ExitCode::from(BAD_INPUT)
     })
+}
+
+/// The driver quotes a URL that it cannot parse, and then nobody can tell which part is the password.
+fn without_password(message: String, url: &str) -> String {
+    let may_have_one = !url.starts_with("sqlite:") && (url.contains('@') || url.contains("password"));
+    if may_have_one { message.replace(url, "(hidden)") } else { message }
 }
 
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
