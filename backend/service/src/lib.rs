@@ -33,6 +33,7 @@ mod transfer;
 mod write;
 
 pub use access::*;
+pub use backup::{CopyError, backup};
 pub use clock::Clock;
 pub use error::Error;
 pub use import::OcdsImport;
@@ -41,4 +42,5 @@ pub use money::{AccountLine, AccountStatement, Ageing, Balance, BalanceFilter, B
 pub use service::{ContractFilter, ContractSummary, Moment, Page, Service};
 pub use tasks::{InboxGroup, Task, TaskCursor, TaskKind};
 pub use tokens::Token;
+pub use transfer::transfer;
 pub use write::{Request, Step};

@@ -11,16 +11,27 @@ pub struct Database {
 
 impl Database {
     pub fn new() -> Self {
+        if std::env::var_os("PACTA_TEST_POSTGRES").is_some() { Self::postgres() } else { Self::sqlite() }
+    }
+
+    pub fn sqlite() -> Self {
         let folder = tempfile::Builder::new().prefix("pacta_").rand_bytes(12).tempdir().unwrap();
-        let url = match std::env::var("PACTA_TEST_POSTGRES") {
-            Ok(server) => {
-                let name = folder.path().file_name().unwrap().to_string_lossy().to_lowercase();
-                execute(&format!("{server}/postgres"), &format!("CREATE DATABASE {name}"));
-                format!("{server}/{name}")
-            }
-            Err(_) => format!("sqlite://{}", folder.path().join("pacta.db").display()),
-        };
-        Self { url, folder }
+        Self { url: format!("sqlite://{}", folder.path().join("pacta.db").display()), folder }
+    }
+
+    pub fn postgres() -> Self {
+        let server = std::env::var("PACTA_TEST_POSTGRES").expect("run this test through .ci/with-postgres");
+        let folder = Self::sqlite().folder;
+        let name = folder.path().file_name().unwrap().to_string_lossy().to_lowercase();
+        execute(&format!("{server}/postgres"), &format!("CREATE DATABASE {name}"));
+        Self { url: format!("{server}/{name}"), folder }
+    }
+
+    /// Runs the binary, which must refuse its input, and gives its standard error.
+    pub fn refusal(&self, args: &[&str]) -> String {
+        let Output { status, stderr, .. } = self.command(args).output().unwrap();
+        assert_eq!(status.code(), Some(2), "pacta {args:?}");
+        String::from_utf8(stderr).unwrap()
     }
 
     /// The binary, set to use this database.

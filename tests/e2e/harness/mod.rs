@@ -2,6 +2,7 @@
 
 mod client;
 mod database;
+mod payers;
 pub mod portal;
 mod receiver;
 mod server;
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use client::{Client, Handle, code};
 pub use database::Database;
+pub use payers::Payers;
 pub use receiver::Receiver;
 pub use server::{Process, Server};
 pub use socket::Socket;

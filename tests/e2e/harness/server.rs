@@ -86,7 +86,25 @@ pub struct Process {
 impl Process {
     pub fn serve(database: &Database, options: &[&str]) -> Self {
         let mut command = database.command(&["serve", "--listen", "127.0.0.1:0"]);
-        let mut child = command.args(options).stdout(Stdio::piped()).spawn().unwrap();
+        Self::spawn(command.args(options))
+    }
+
+    /// A server that [`Self::limit_files`] can starve. Past the limit a write fails, as on a full disk, and does
+    /// not kill.
+    pub fn serve_with_quota(database: &Database) -> Self {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", r#"trap '' XFSZ; exec "$0" serve --listen 127.0.0.1:0"#, env!("CARGO_BIN_EXE_pacta")]);
+        Self::spawn(shell.env("PACTA_DATABASE", &database.url).stderr(Stdio::null()))
+    }
+
+    /// Sets the size that a file may reach: a number of bytes, or `unlimited`.
+    pub fn limit_files(&self, size: &str) {
+        let args = [format!("--pid={}", self.child.id()), format!("--fsize={size}:")];
+        assert!(Command::new("prlimit").args(args).status().unwrap().success());
+    }
+
+    fn spawn(command: &mut Command) -> Self {
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let mut line = String::new();
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
         Self { url: line.trim_end().trim_start_matches("Listening on ").to_owned(), child }
