@@ -80,7 +80,7 @@ impl Period {
     }
 
     /// The time `count` periods after `anchor`, in one step so that a short month shifts no later date.
-    pub fn times_after(self, count: u32, anchor: Time, zone: Tz) -> Time {
+    pub(crate) fn times_after(self, count: u32, anchor: Time, zone: Tz) -> Time {
         Period::default().plus(self, count).after(anchor, zone)
     }
 

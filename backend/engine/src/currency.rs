@@ -48,7 +48,7 @@ impl Currency {
 ///
 /// Spare minor units go to the largest remainders, the earliest first among equals. A negative weight counts as
 /// zero, and the first part takes everything when all weights are zero.
-pub fn allocate(currency: Currency, total: Decimal, weights: &[Decimal]) -> Vec<Decimal> {
+pub(crate) fn allocate(currency: Currency, total: Decimal, weights: &[Decimal]) -> Vec<Decimal> {
     let total = currency.round(total);
     let units = total.mantissa().unsigned_abs();
     let mut weights = whole_weights(weights);

@@ -59,7 +59,7 @@ impl Refusal {
     }
 
     /// Also the answer for an activity that the asker may not know of, so that the two look alike.
-    pub fn no_such_activity(name: &str) -> Self {
+    pub(crate) fn no_such_activity(name: &str) -> Self {
         RefusalCode::NotFound.because(format!("the contract has no activity {name}; check the id")).at(&["activity"])
     }
 }

@@ -155,7 +155,7 @@ impl Expr {
     }
 
     /// The activities named in `succeeded` and `evidence_of`.
-    pub fn activities_read(&self) -> &[String] {
+    pub(crate) fn activities_read(&self) -> &[String] {
         &self.0.reads.activities
     }
 
@@ -169,12 +169,12 @@ impl Expr {
     }
 
     /// The values written in it, other than the names of activities and fields.
-    pub fn literals(&self) -> Vec<Value> {
+    pub(crate) fn literals(&self) -> Vec<Value> {
         self.as_constant().map_or_else(|| self.0.reads.literals.clone(), |number| vec![Value::Number(number)])
     }
 
     /// Times and durations come back as text.
-    pub fn evaluate(&self, scope: &dyn Scope) -> Result<Value, EvalError> {
+    pub(crate) fn evaluate(&self, scope: &dyn Scope) -> Result<Value, EvalError> {
         let mut evaluator = Evaluator::new(scope);
         evaluator.eval(&self.0.root)?.to_value(&mut evaluator.budget)
     }

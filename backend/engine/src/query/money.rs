@@ -20,7 +20,7 @@ impl Contract {
     }
 
     /// The part of the cost that arose in one currency, since a sub-contract may name another.
-    pub fn cost_in(&self, id: ActivityId, currency: Currency) -> Decimal {
+    pub(crate) fn cost_in(&self, id: ActivityId, currency: Currency) -> Decimal {
         let performer = &self.definition[id].performer;
         let cost_of = |one: ActivityId| match &self.definition[one] {
             activity if activity.currency != currency => Decimal::ZERO,

@@ -140,7 +140,7 @@ impl Account {
     }
 
     /// The `paid` point: something is enabled and nothing is owed.
-    pub fn is_paid(&self) -> bool {
+    pub(crate) fn is_paid(&self) -> bool {
         self.enabled > Decimal::ZERO && self.balance() <= Decimal::ZERO
     }
 }

@@ -2,8 +2,6 @@
 
 use std::process::ExitCode;
 
-use chrono::SecondsFormat;
-use pacta_engine::Time;
 use pacta_service::jobs::{Job, JobFilter, JobRun};
 use pacta_service::{Service, Viewer};
 use serde_json::json;
@@ -52,7 +50,7 @@ pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
 fn print(runs: &[JobRun]) -> std::io::Result<()> {
     let row = |run: &JobRun| {
         let (id, failed) = (run.id.to_string(), run.outcome.failures.len().to_string());
-        [id, name_of(run.job).to_owned(), time_text(run.started_at), summary(run), failed]
+        [id, name_of(run.job).to_owned(), output::time(run.started_at), summary(run), failed]
     };
     output::table(["ID", "JOB", "STARTED", "RESULT", "FAILED"], 4, runs.iter().map(row).collect())?;
     for run in runs {
@@ -79,8 +77,8 @@ fn run_json(run: &JobRun) -> serde_json::Value {
         "id": run.id,
         "job": name_of(run.job),
         "scheduled": run.scheduled,
-        "started_at": time_text(run.started_at),
-        "finished_at": run.finished_at.map(time_text),
+        "started_at": output::time(run.started_at),
+        "finished_at": run.finished_at.map(output::time),
         "done": run.outcome.done,
         "settlement_run": run.outcome.settlement_run,
         "failures": run.outcome.failures,
@@ -92,8 +90,4 @@ fn name_of(job: Job) -> &'static str {
         Job::Closure => "closure",
         Job::Settlement => "settlement",
     }
-}
-
-fn time_text(time: Time) -> String {
-    time.to_rfc3339_opts(SecondsFormat::Secs, true)
 }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use chrono::SecondsFormat;
+use pacta_engine::Time;
 use unicode_width::UnicodeWidthStr;
 
 pub fn line(text: impl std::fmt::Display) -> io::Result<()> {
@@ -32,4 +34,8 @@ pub fn table<const N: usize>(header: [&str; N], first_number: usize, rows: Vec<[
 /// Keeps a user's text on one line, and from steering the terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+pub fn time(time: Time) -> String {
+    time.to_rfc3339_opts(SecondsFormat::Secs, true)
 }

@@ -3,8 +3,6 @@
 use std::process::ExitCode;
 
 use anyhow::{bail, ensure};
-use chrono::SecondsFormat;
-use pacta_engine::Time;
 use pacta_service::{Service, Token, Viewer};
 use serde_json::json;
 
@@ -62,7 +60,7 @@ async fn list(service: &Service, as_json: bool) -> anyhow::Result<()> {
     }
     let row = |token: Token| {
         let holder = token.holder.org().map_or("(operator)", |org| org).to_owned();
-        [token.id, holder, time_text(token.created_at), token.revoked_at.map(time_text).unwrap_or_default()]
+        [token.id, holder, output::time(token.created_at), token.revoked_at.map(output::time).unwrap_or_default()]
     };
     Ok(output::table(["ID", "HOLDER", "CREATED", "REVOKED"], 4, tokens.into_iter().map(row).collect())?)
 }
@@ -72,11 +70,7 @@ fn token_json(token: &Token) -> serde_json::Value {
         "id": token.id,
         "org": token.holder.org(),
         "operator": token.holder == Viewer::Operator,
-        "created_at": time_text(token.created_at),
-        "revoked_at": token.revoked_at.map(time_text),
+        "created_at": output::time(token.created_at),
+        "revoked_at": token.revoked_at.map(output::time),
     })
-}
-
-fn time_text(time: Time) -> String {
-    time.to_rfc3339_opts(SecondsFormat::Secs, true)
 }

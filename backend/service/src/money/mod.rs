@@ -31,7 +31,7 @@ impl Viewer {
 
 impl Service {
     /// Shows `visit` every contract that the viewer has a part in, oldest first.
-    pub async fn for_each_contract<Visit: Future<Output = Result<T, Error>>, T>(
+    pub(crate) async fn for_each_contract<Visit: Future<Output = Result<T, Error>>, T>(
         &self,
         viewer: &Viewer,
         mut visit: impl FnMut(ContractView) -> Visit,

@@ -117,6 +117,11 @@ async fn money(place: &Place, activity: &ActivityView, own: &EventFilter) -> Res
 }
 
 impl Sheet<'_> {
+    fn went_wrong(&self) -> bool {
+        matches!(self.activity.status(), Status::Failed | Status::Faulted)
+    }
+
+
     /// The composites around it, outermost first, without the contract itself.
     fn ancestors(&self) -> Vec<Link> {
         let parent = |activity: &ActivityView| self.place.contract.activity(activity.parent()?);
