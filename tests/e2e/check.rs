@@ -17,8 +17,8 @@ activities:
   - {id: flight, title: <b>Flight</b>, price: 420, compensation: none}
   - {id: hotel, title: Hotel, compensation: none}
 ";
-const FIELDS: &str = "atomic whole terminations { failed } levels { activity } exposure { party limit { amount } }
-    findings { code activity line message help scenario } suggestions { activity targets message help }";
+const FIELDS: &str = "atomic whole terminations { failed } levels { activityId } exposure { party limit { amount } }
+    findings { code activityId line message help scenario } suggestions { activityId targets message help }";
 
 fn sound() -> String {
     TRIP.replace(", compensation: none", "")

@@ -23,7 +23,7 @@ const PAYLOAD: &str = "userErrors { code } receipt { version }
     contract { version events(first: 1000) { nodes { version kind } } }
     effects {
         statusChanges { activityId from to } undone toBeUndone reopened cancelled committed { activityId to }
-        money { payer payee price { amount } immediate { enabled { amount } } eventual { balance { amount } } }
+        money { payerRole payeeRole price { amount } immediate { enabled { amount } } eventual { balance { amount } } }
         forecastComplete
     }";
 
@@ -33,7 +33,7 @@ fn send(party: &Handle, mutation: &str, mut input: Value, dry_run: bool) -> Valu
 }
 
 fn money(payer: &str, payee: &str, [price, immediate, eventual]: [&str; 3]) -> Value {
-    json!({ "payer": payer, "payee": payee, "price": { "amount": price },
+    json!({ "payerRole": payer, "payeeRole": payee, "price": { "amount": price },
         "immediate": { "enabled": { "amount": immediate } }, "eventual": { "balance": { "amount": eventual } } })
 }
 

@@ -49,15 +49,15 @@ fn an_incident_moves_to_its_next_holder_and_tells_what_was_tried() {
     server.wait_until(start + TimeDelta::days(4));
     assert_eq!(counts(), [0, 1, 1]);
     let steps = json!([
-        { "side": "OWN", "step": "compensate", "beganAt": null, "reason": "nothing stands that could be undone" },
-        { "side": "OWN", "step": "ask: P3D", "beganAt": "2027-01-04T09:00:00+00:00", "reason": "its time ran out" },
-        { "side": "PARENT", "step": "ask", "beganAt": "2027-01-07T09:00:00+00:00", "reason": null },
+        { "side": "OWN", "step": "compensate", "startedAt": null, "reason": "nothing stands that could be undone" },
+        { "side": "OWN", "step": "ask: P3D", "startedAt": "2027-01-04T09:00:00+00:00", "reason": "its time ran out" },
+        { "side": "PARENT", "step": "ask", "startedAt": "2027-01-07T09:00:00+00:00", "reason": null },
     ]);
-    assert_eq!(roof.activity("tiles", "incident { steps { side step beganAt reason } }")["incident"]["steps"], steps);
+    assert_eq!(roof.activity("tiles", "incident { steps { side step startedAt reason } }")["incident"]["steps"], steps);
 
     roof.command("reexecuteActivity", "tiles", json!({}));
     assert_eq!(counts(), [0, 0, 0]);
-    let past = roof.activity("tiles", "incidents { nodes { holder outcome steps { side step beganAt reason } } }");
+    let past = roof.activity("tiles", "incidents { nodes { holder outcome steps { side step startedAt reason } } }");
     assert_eq!(past["incidents"]["nodes"], json!([{ "holder": "owner", "outcome": "RESOLVED", "steps": steps }]));
 }
 

@@ -28,6 +28,7 @@ mod portal;
 mod portal_contract;
 mod privacy;
 mod queries;
+mod releases;
 mod results;
 mod scenarios;
 mod schedules;

@@ -57,7 +57,7 @@ fn debts_age_by_instalment_and_retention_falls_due_when_it_is_released() {
     contract.command("releaseRetention", "roof", json!({ "amount": "120" }));
     assert_eq!(ask(&server, "roofer", ageing)["ageing"], json!([row("900.00", "120.00", "180.00")]));
 
-    let overdue = "{ balances(only: OVERDUE) { nodes { activityId due { amount } parts { due daysOverdue } } } }";
+    let overdue = "{ balances(state: OVERDUE) { nodes { activityId due { amount } parts { due daysOverdue } } } }";
     let parts = json!([{ "due": "2027-02-04", "daysOverdue": 16 }, { "due": "2027-02-20", "daysOverdue": 0 }, { "due": "2027-03-04", "daysOverdue": 0 }]);
     assert_eq!(
         ask(&server, "builder", overdue)["balances"]["nodes"],
@@ -73,7 +73,7 @@ fn an_advance_becomes_a_refund_when_the_work_comes_to_nothing() {
     let answer = ask(
         &server,
         "roofer",
-        "{ ageing { refundDue { amount } advance { amount } } balances(side: PAYEE, only: DUE) { nodes { due { amount } } } }",
+        "{ ageing { refundDue { amount } advance { amount } } balances(side: PAYEE, state: DUE) { nodes { due { amount } } } }",
     );
     assert_eq!(answer["ageing"], json!([{ "refundDue": "50.00", "advance": "0.00" }]));
     assert_eq!(answer["balances"]["nodes"], json!([{ "due": "-50.00" }]));

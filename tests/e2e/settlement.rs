@@ -10,7 +10,8 @@ use crate::harness::{Client, Database, Handle, Process, Server, code, eventually
 
 const IBAN: &str = "DE89370400440532013000";
 const OTHER_IBAN: &str = "GB82WEST12345698765432";
-const FIELDS: &str = "reference payer payee status amount { amount currency } stale unfinished payeeAccount { iban }
+const FIELDS: &str =
+    "reference payer payee status amount { amount currency } staleReason unfinished payeeAccount { iban }
     payeeAccountChanged confirmation { org } lines { nodes { activityId amount { amount } refund problem } }";
 
 /// A contract for one activity, `work`, that is reported. `terms` are its keys.
@@ -111,7 +112,7 @@ fn a_run_nets_each_pair_and_currency_and_takes_only_what_is_due() {
     gated.command("weakCommit", "work", json!({}));
     server.wait_until(server.service.now() + TimeDelta::days(30));
     assert_eq!(gist(&settle(&operator)), ["a d 0.500 KWD OPEN", "a e 8.00 EUR OPEN"]);
-    assert!(instructions(&operator).iter().all(|one| one["stale"].is_null()));
+    assert!(instructions(&operator).iter().all(|one| one["staleReason"].is_null()));
 }
 
 #[test]
@@ -199,7 +200,7 @@ fn a_payment_order_leaves_out_what_is_stale_or_has_no_account() {
     }
     let run = settle(&a);
     contracts[1].command("recordPayment", "work", json!({ "amount": "60" }));
-    assert!(instructions(&a)[1]["stale"].as_str().unwrap().ends_with("but 40.00 EUR is due now"));
+    assert!(instructions(&a)[1]["staleReason"].as_str().unwrap().ends_with("but 40.00 EUR is due now"));
     let refusal = a.attempt("{ pain001 { xml } }", &json!({}));
     assert!(refusal["errors"][0]["message"].as_str().unwrap().contains("a has no bank details"), "{refusal}");
 
@@ -329,8 +330,8 @@ fn a_confirmation_that_is_killed_halfway_is_finished_once() {
 
     let _restarted = Process::serve(database, &[]);
     let scheduled =
-        || list(&operator, "jobRuns", "scheduled finishedAt").into_iter().filter(|run| run["scheduled"] == true);
-    assert!(eventually(|| scheduled().any(|run| !run["finishedAt"].is_null())));
+        || list(&operator, "jobRuns", "scheduled endedAt").into_iter().filter(|run| run["scheduled"] == true);
+    assert!(eventually(|| scheduled().any(|run| !run["endedAt"].is_null())));
     assert_eq!(contracts.each_ref().map(paid), ["10.00", "20.00", "30.00"]);
     assert_eq!(gist(&instructions(&operator)), ["a b 60.00 EUR CONFIRMED"]);
     assert_eq!(instructions(&operator)[0]["unfinished"], false);

@@ -10,7 +10,7 @@ fn events(contract: &Handle) -> Vec<Value> {
 }
 
 fn changes_of(contract: &Handle) -> String {
-    format!(r#"subscription {{ contractChanged(id: "{}") {{ version }} }}"#, contract.id)
+    format!(r#"subscription {{ contractChanged(contract: "{}") {{ version }} }}"#, contract.id)
 }
 
 #[test]
@@ -71,8 +71,12 @@ fn a_bad_operation_gets_an_error_and_the_connection_goes_on() {
         (changes_of(&foreign), "no contract with this id"),
         (format!(r#"subscription {{ contractEvents(contract: "{}") {{ kind }} }}"#, foreign.id), "no contract with"),
         (format!(r#"subscription {{ contractEvents(contract: "{}", after: 999) {{ kind }} }}"#, house.id), "beyond"),
-        (format!("subscription {{ contractChanged(id: {}) }}", "[".repeat(5000)), "nested more than 64"),
-        (r#"subscription { a: contractChanged(id: "") { id } b: contractChanged(id: "") { id } }"#.into(), "one field"),
+        (format!("subscription {{ contractChanged(contract: {}) }}", "[".repeat(5000)), "nested more than 64"),
+        (
+            r#"subscription { a: contractChanged(contract: "") { id } b: contractChanged(contract: "") { id } }"#
+                .into(),
+            "one field",
+        ),
         ("subscription { nothing }".to_owned(), "nothing"),
     ];
     let mut socket = Socket::open(&server.org("homes"));

@@ -9,7 +9,7 @@ use crate::harness::{Client, Database, HOUSE, Process, Receiver, Server, code, e
 
 /// For each webhook, newest first.
 fn deliveries(client: &Client) -> Vec<Value> {
-    let document = "{ webhooks { deliveries { nodes { id attempts deliveredAt lastFailure } } } }";
+    let document = "{ webhooks { deliveries { nodes { id attemptCount deliveredAt lastFailure } } } }";
     let webhooks = client.query(document, &json!({}))["webhooks"].take();
     webhooks.as_array().unwrap().iter().map(|webhook| webhook["deliveries"]["nodes"].clone()).collect()
 }
@@ -55,7 +55,7 @@ fn a_failure_is_retried_ever_later_with_the_same_id_and_holds_back_what_follows(
     let requests = receiver.requests();
     assert!(requests[0] == requests[1] && requests[0] == requests[2] && requests[0]["id"] != requests[3]["id"]);
     let first = &deliveries(&homes)[0][1];
-    assert_eq!((&first["id"], &first["attempts"]), (&requests[0]["id"], &json!(3)));
+    assert_eq!((&first["id"], &first["attemptCount"]), (&requests[0]["id"], &json!(3)));
     assert_eq!(first["lastFailure"], "the answer was 307 Temporary Redirect");
 }
 

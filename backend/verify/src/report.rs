@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Report {
     pub findings: Vec<Finding>,
     pub suggestions: Vec<Suggestion>,
@@ -76,6 +77,7 @@ pub struct Terminations {
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Level {
     pub activity: Name,
     pub terminations: Terminations,

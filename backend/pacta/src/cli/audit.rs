@@ -54,7 +54,7 @@ fn print_json(report: &Verification) -> std::io::Result<()> {
         "hidden": report.hidden,
         "covered": report.covered,
         "faults": report.faults.iter().map(fault).collect::<Vec<_>>(),
-        "unlisted_faults": report.unlisted_faults,
+        "unlistedFaults": report.unlisted_faults,
     }))
 }
 

@@ -77,10 +77,10 @@ fn run_json(run: &JobRun) -> serde_json::Value {
         "id": run.id,
         "job": name_of(run.job),
         "scheduled": run.scheduled,
-        "started_at": output::time(run.started_at),
-        "finished_at": run.finished_at.map(output::time),
+        "startedAt": output::time(run.started_at),
+        "endedAt": run.finished_at.map(output::time),
         "done": run.outcome.done,
-        "settlement_run": run.outcome.settlement_run,
+        "settlementRunId": run.outcome.settlement_run,
         "failures": run.outcome.failures,
     })
 }

@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(long, value_name = "PERIOD", default_value = "P1D", value_parser = schedule)]
     settle_every: Schedule,
     /// The address that people use, such as https://pacta.example.com, if a TLS proxy stands in front
-    #[arg(long, value_name = "URL", value_parser = http::parse_origin)]
+    #[arg(long, value_name = "URL", env = "PACTA_PUBLIC_URL", value_parser = http::parse_origin)]
     pub public_url: Option<String>,
     /// Let pages from this origin call /graphql, or from any with `*`; may be repeated
     #[arg(long, value_name = "ORIGIN", value_parser = cors_origin)]

@@ -70,7 +70,7 @@ fn token_json(token: &Token) -> serde_json::Value {
         "id": token.id,
         "org": token.holder.org(),
         "operator": token.holder == Viewer::Operator,
-        "created_at": output::time(token.created_at),
-        "revoked_at": token.revoked_at.map(output::time),
+        "createdAt": output::time(token.created_at),
+        "revokedAt": token.revoked_at.map(output::time),
     })
 }

@@ -63,7 +63,7 @@ impl Check {
     async fn findings(&self) -> Vec<Finding> {
         let finding = |finding: &pacta_verify::Finding| Finding {
             code: finding.code.into(),
-            activity: id_of(&finding.activity),
+            activity_id: id_of(&finding.activity),
             line: self.0.is_whole.then_some(finding.line),
             column: self.0.is_whole.then_some(finding.column),
             message: finding.message.clone(),
@@ -77,7 +77,7 @@ impl Check {
     async fn suggestions(&self) -> Vec<Suggestion> {
         let suggestion = |suggestion: &pacta_verify::Suggestion| Suggestion {
             code: suggestion.code.into(),
-            activity: id_of(&suggestion.activity),
+            activity_id: id_of(&suggestion.activity),
             targets: ids(&suggestion.targets),
             line: self.0.is_whole.then_some(suggestion.line),
             message: suggestion.message.clone(),
@@ -111,7 +111,7 @@ impl Check {
     /// What follows from the file for each activity. Empty unless `whole`.
     async fn properties(&self) -> Vec<TransactionalProperties> {
         let properties = |own: &pacta_verify::Properties| TransactionalProperties {
-            activity: id_of(&own.activity),
+            activity_id: id_of(&own.activity),
             compensatable: own.compensatable,
             pivot: own.pivot,
             retriable: own.retriable,
@@ -123,11 +123,11 @@ impl Check {
     async fn faulted_paths(&self) -> Vec<FaultedPath> {
         let undoing = |undoing: &pacta_verify::Undoing| Undoing {
             party: undoing.party.to_string(),
-            activity: id_of(&undoing.activity),
+            activity_id: id_of(&undoing.activity),
             forgotten: undoing.forgotten,
         };
         let path = |path: &pacta_verify::FaultedPath| FaultedPath {
-            faulted: id_of(&path.faulted),
+            faulted_id: id_of(&path.faulted),
             undoings: path.undoings.iter().map(undoing).collect(),
         };
         self.0.report.faulted_paths.iter().map(path).collect()
@@ -144,7 +144,7 @@ pub struct Finding {
     /// Its kind.
     code: FindingCode,
     /// The activity that it concerns.
-    activity: ID,
+    activity_id: ID,
     /// Its line in the file, from 1. Null unless you see the whole file.
     line: Option<u32>,
     /// Its column in characters, from 1. Null unless you see the whole file.
@@ -185,7 +185,7 @@ pub struct Suggestion {
     /// What to add.
     code: SuggestionCode,
     /// The activity whose failure has no answer.
-    activity: ID,
+    activity_id: ID,
     /// What should then be tried, compensated or cancelled, as far as you see it.
     targets: Vec<ID>,
     /// Its line in the file, from 1. Null unless you see the whole file.
@@ -244,7 +244,7 @@ impl Terminations {
 #[derive(SimpleObject)]
 pub struct CheckedLevel {
     /// The composite.
-    activity: ID,
+    activity_id: ID,
     /// How it can end.
     terminations: Terminations,
     /// One for each failed termination.
@@ -265,7 +265,7 @@ impl CheckedLevel {
             to: id_of(&edge.to),
         };
         Self {
-            activity: id_of(&level.activity),
+            activity_id: id_of(&level.activity),
             terminations: Terminations::of(&level.terminations),
             suffixes: level.suffixes.iter().map(suffix).collect(),
             atomic: level.atomic,
@@ -297,7 +297,7 @@ pub struct PivotSuccession {
 #[derive(SimpleObject)]
 pub struct TransactionalProperties {
     /// The activity.
-    activity: ID,
+    activity_id: ID,
     /// Its success can be undone, at least for a time or on some evidence.
     compensatable: bool,
     /// Its success may be past undoing.
@@ -310,7 +310,7 @@ pub struct TransactionalProperties {
 #[derive(SimpleObject)]
 pub struct FaultedPath {
     /// The activity that faults.
-    faulted: ID,
+    faulted_id: ID,
     /// What the parties then undo.
     undoings: Vec<Undoing>,
 }
@@ -321,7 +321,7 @@ pub struct Undoing {
     /// The party's role.
     party: String,
     /// What it undoes.
-    activity: ID,
+    activity_id: ID,
     /// Whether it is simply dropped, rather than compensated.
     forgotten: bool,
 }

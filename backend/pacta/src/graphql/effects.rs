@@ -64,9 +64,9 @@ pub struct ClosureChange {
 #[derive(SimpleObject)]
 pub struct MoneyChange {
     /// The client's role.
-    payer: String,
+    payer_role: String,
     /// The performer's role.
-    payee: String,
+    payee_role: String,
     /// The change in the prices, enabled or not.
     price: Money,
     /// The change that the command itself makes.
@@ -102,8 +102,8 @@ impl From<pacta_service::Effects> for Effects {
 impl From<pacta_service::MoneyChange> for MoneyChange {
     fn from(change: pacta_service::MoneyChange) -> Self {
         Self {
-            payer: change.payer.to_string(),
-            payee: change.payee.to_string(),
+            payer_role: change.payer.to_string(),
+            payee_role: change.payee.to_string(),
             price: Money::new(change.price, change.currency),
             immediate: (change.currency, change.immediate).into(),
             eventual: (change.currency, change.eventual).into(),

@@ -25,7 +25,7 @@ impl Queries {
         let task = |task: pacta_service::Task| Task {
             kind: task.kind.into(),
             activity: task.contract.activity(&task.activity).map(Activity),
-            due: task.due,
+            due_at: task.due,
             amount: task.amount.map(|(amount, currency)| Money::new(amount, currency)),
             contract: Contract::loaded(task.contract),
         };
@@ -40,10 +40,10 @@ pub struct Task {
     kind: TaskKind,
     /// The contract.
     contract: Contract,
-    /// The activity. It is the root for a signature or an amendment.
+    /// The activity. It is the root for a signature or an amendment, and null if you may no longer see it.
     activity: Option<Activity>,
     /// When it is overdue, or happens by itself.
-    due: Option<Time>,
+    due_at: Option<Time>,
     /// What to pay or refund.
     amount: Option<Money>,
 }

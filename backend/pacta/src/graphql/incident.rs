@@ -107,7 +107,7 @@ pub struct IncidentStep {
     /// The step, as the contract file writes it.
     step: String,
     /// When it began. Null if it did not apply.
-    began_at: Option<Time>,
+    started_at: Option<Time>,
     /// When it passed on. Null if it has not.
     passed_at: Option<Time>,
     /// Why it passed on. Null if it has not.
@@ -117,7 +117,7 @@ pub struct IncidentStep {
 impl From<TriedStep> for IncidentStep {
     fn from(TriedStep { side, step, began_at, passed, .. }: TriedStep) -> Self {
         let (passed_at, reason) = passed.unzip();
-        Self { side: side.into(), step, began_at, passed_at, reason }
+        Self { side: side.into(), step, started_at: began_at, passed_at, reason }
     }
 }
 

@@ -25,9 +25,9 @@ pub struct LedgerEntry {
     /// The reference of a payment, a refund or a reversal.
     reference: Option<String>,
     /// The role of the activity's client.
-    payer: String,
+    payer_role: String,
     /// The role of the activity's performer.
-    payee: String,
+    payee_role: String,
     /// Its debits and credits. Each party's add up to zero.
     postings: Vec<Posting>,
 }
@@ -60,8 +60,8 @@ impl From<pacta_service::LedgerEntry> for LedgerEntry {
             kind: movement.kind.into(),
             amount: Money::new(movement.transfer.amount, movement.currency),
             reference: movement.transfer.reference,
-            payer: movement.payer.to_string(),
-            payee: movement.payee.to_string(),
+            payer_role: movement.payer.to_string(),
+            payee_role: movement.payee.to_string(),
         }
     }
 }

@@ -21,19 +21,19 @@ impl Queries {
         &self,
         context: &Context<'_>,
         #[graphql(desc = "Your side of them. The operator gets all either way.", default)] side: BalanceSide,
-        #[graphql(desc = "Only those in this state.")] only: Option<BalanceState>,
+        #[graphql(desc = "Only those in this state.")] state: Option<BalanceState>,
         #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
         #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
     ) -> Result<Connection<Balance>> {
         let Caller { service, viewer } = Caller::of(context)?;
         let now = service.now();
-        let due_by = match only {
+        let due_by = match state {
             Some(BalanceState::Due) => Some(now),
             Some(BalanceState::Overdue) => Some(now - chrono::TimeDelta::days(1)),
             _ => None,
         };
         let filter =
-            BalanceFilter { side: side.into(), due_by, retained_only: only == Some(BalanceState::Retained), after };
+            BalanceFilter { side: side.into(), due_by, retained_only: state == Some(BalanceState::Retained), after };
         let page = service.balances(viewer, &filter, paging::page_size(first)?).await.map_err(fault)?;
         Ok(Connection::new(page, filter.after.as_deref(), |balance| Balance::new(&balance, now)))
     }
@@ -50,12 +50,12 @@ impl Queries {
         context: &Context<'_>,
         #[graphql(desc = "The other organisation.")] counterparty: String,
         #[graphql(desc = "Earlier entries go into the opening balance.")] from: Option<Time>,
-        #[graphql(desc = "Entries from this time on are left out.")] to: Option<Time>,
+        #[graphql(desc = "Entries from this time on are left out.")] before: Option<Time>,
         #[graphql(desc = "Whose books to read. Only the operator needs it.")] org: Option<String>,
     ) -> Result<Vec<AccountStatement>> {
         let Caller { service, viewer } = Caller::of(context)?;
         let org = viewer.books_of(org.as_deref()).map_err(fault)?;
-        let statements = service.account_statement(&org, &counterparty, from, to).await.map_err(fault)?;
+        let statements = service.account_statement(&org, &counterparty, from, before).await.map_err(fault)?;
         Ok(statements.into_iter().map(AccountStatement).collect())
     }
 

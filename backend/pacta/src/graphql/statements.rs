@@ -26,8 +26,8 @@ impl Queries {
         context: &Context<'_>,
         #[graphql(desc = "Whose entries. Only the operator gives it.")] org: Option<String>,
         #[graphql(desc = "Only entries with this status.")] status: Option<StatementEntryStatus>,
-        #[graphql(desc = "The size of the page.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page follows.")] after: Option<String>,
+        #[graphql(desc = "The page size, at most 1000. It is 100 if left out.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to go on from.")] after: Option<String>,
     ) -> Result<Connection<StatementEntry>> {
         let Caller { service, viewer } = Caller::of(context)?;
         let (status, after, size) = (status.map(Into::into), after.as_deref(), paging::page_size(first)?);

@@ -36,9 +36,9 @@ impl Subscription {
     async fn contract_changed(
         &self,
         context: &Context<'_>,
-        #[graphql(desc = "The contract's id.")] id: ID,
+        #[graphql(desc = "The contract's id.")] contract: ID,
     ) -> Result<impl Stream<Item = Result<Contract>> + use<>> {
-        Ok(stream::try_unfold(Watch::new(Caller::of(context)?, id, 0), Watch::next_state))
+        Ok(stream::try_unfold(Watch::new(Caller::of(context)?, contract, 0), Watch::next_state))
     }
 }
 

@@ -120,7 +120,7 @@ pub struct WebhookDelivery {
     /// The last version that it covers.
     version: u64,
     /// How many attempts have begun.
-    attempts: u32,
+    attempt_count: u32,
     /// The earliest time of the next attempt. Null once it is delivered.
     next_attempt_at: Option<Time>,
     /// When the endpoint accepted it. Null until then.
@@ -135,7 +135,7 @@ impl From<webhooks::Delivery> for WebhookDelivery {
             id: ID(delivery.id),
             contract_id: ID(delivery.contract),
             version: delivery.version,
-            attempts: delivery.attempts,
+            attempt_count: delivery.attempts,
             next_attempt_at: delivery.next_attempt_at,
             delivered_at: delivery.delivered_at,
             last_failure: delivery.failure,

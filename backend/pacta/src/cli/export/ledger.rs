@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use anyhow::ensure;
 use pacta_service::exports::{LedgerExport, LedgerFormat};
 use pacta_service::{ContractFilter, Viewer};
+use serde_json::json;
 
 use crate::cli::{Global, output};
 
@@ -37,6 +38,11 @@ pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
         ensure!(!known.items.is_empty(), "`{}` has no part in any contract: check --org and --database", export.org);
         Ok(service.export_ledger(&export).await?)
     });
-    output::line(text.await?.trim_end())?;
+    let text = text.await?;
+    match (global.json, args.format) {
+        (false, _) => output::line(text.trim_end()),
+        (true, Format::Beancount) => output::json(&json!({ "beancount": text })),
+        (true, Format::Csv) => output::json(&json!({ "csv": text })),
+    }?;
     Ok(ExitCode::SUCCESS)
 }

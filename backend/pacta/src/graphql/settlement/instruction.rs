@@ -182,7 +182,7 @@ impl Instruction {
     }
 
     /// Why it should no longer be paid. Null unless it is open and a line is no longer due in full.
-    async fn stale(&self, context: &Context<'_>) -> Result<Option<String>> {
+    async fn stale_reason(&self, context: &Context<'_>) -> Result<Option<String>> {
         Caller::of(context)?.service.staleness(&self.0).await.map_err(fault)
     }
 

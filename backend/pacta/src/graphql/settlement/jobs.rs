@@ -51,7 +51,7 @@ pub struct JobRun {
     /// When it began.
     started_at: Time,
     /// When it ended. Null while it runs, and if it was cut short.
-    finished_at: Option<Time>,
+    ended_at: Option<Time>,
     /// The number of contracts whose timers fired, or of instructions made.
     done: u64,
     /// The settlement run that it made, if any.
@@ -77,7 +77,7 @@ impl From<jobs::JobRun> for JobRun {
             job: run.job.into(),
             scheduled: run.scheduled,
             started_at: run.started_at,
-            finished_at: run.finished_at,
+            ended_at: run.finished_at,
             done: run.outcome.done,
             settlement_run_id: run.outcome.settlement_run.map(ID::from),
             failures: run.outcome.failures.into_iter().map(failure).collect(),

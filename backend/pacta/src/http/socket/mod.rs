@@ -46,12 +46,16 @@ pub(super) fn accept(app: Arc<App>, upgrade: WebSocketUpgrade, headers: &HeaderM
         // Stopping comes first: a client that is told `complete` would not resume on another node.
         let close = tokio::select! {
             biased;
-            () = app.service.stopping() => Close::new(1001, "the server is stopping"),
+            () = app.service.stopping() => going_away(),
             Err(close) = converse(&app, &mut socket, token).instrument(request) => close,
         };
         send(&mut socket, close.into()).await.ok();
         drop(place);
     })
+}
+
+fn going_away() -> Close {
+    Close::new(1001, "the server is stopping")
 }
 
 async fn converse(app: &App, socket: &mut WebSocket, header_token: Option<String>) -> Result<Infallible, Close> {
@@ -141,6 +145,10 @@ impl Connection<'_> {
     /// The token is checked after the results were made, so nothing that follows a revocation gets out.
     async fn forward(&mut self, results: Vec<Outgoing>) -> Result<(), Close> {
         self.app.holder(&self.token).await?;
+        // A stream can hear of a shutdown, and end, before this connection has.
+        if futures_util::FutureExt::now_or_never(self.app.service.stopping()).is_some() {
+            return Err(going_away());
+        }
         for result in results {
             if self.operations.get(result.id()).is_some_and(|operation| operation.sent(&result)) {
                 if result.is_last {

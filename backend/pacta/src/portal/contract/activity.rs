@@ -121,7 +121,6 @@ impl Sheet<'_> {
         matches!(self.activity.status(), Status::Failed | Status::Faulted)
     }
 
-
     /// The composites around it, outermost first, without the contract itself.
     fn ancestors(&self) -> Vec<Link> {
         let parent = |activity: &ActivityView| self.place.contract.activity(activity.parent()?);
