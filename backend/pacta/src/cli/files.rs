@@ -26,7 +26,7 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 }
 
 /// Also counts what it reads, since a pipe declares no size.
-fn read_bounded(path: &Path) -> anyhow::Result<Vec<u8>> {
+pub fn read_bounded(path: &Path) -> anyhow::Result<Vec<u8>> {
     let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
     let fits = file.metadata()?.len() <= MAX_FILE_BYTES
         && file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 <= MAX_FILE_BYTES;

@@ -9,6 +9,8 @@ use lru::LruCache;
 
 /// Brackets within brackets, in a document or in JSON. The parser recurses, and has no bound of its own.
 pub const MAX_NESTING: usize = 64;
+/// Words, strings and opening brackets, in a document or in JSON. The largest evidence has about half as many.
+const MAX_TOKENS: usize = 300_000;
 /// Fields within fields. The usual introspection query needs about 15.
 pub const MAX_DEPTH: usize = 24;
 /// Fields, each counted once per item of the pages around it.
@@ -60,10 +62,16 @@ fn check_subscriptions(document: &ExecutableDocument) -> Result<(), ServerError>
     Ok(())
 }
 
-/// Counts brackets outside strings and comments. JSON's strings and brackets are the same as GraphQL's.
+/// Counts brackets and tokens outside strings and comments. JSON's strings and brackets are the same as GraphQL's.
 pub fn check_nesting(mut text: &[u8]) -> Result<(), String> {
-    let mut depth = 0_usize;
+    let (mut depth, mut tokens, mut in_word) = (0_usize, 0_usize, false);
     while let [byte, rest @ ..] = text {
+        let is_word = byte.is_ascii_alphanumeric() || *byte == b'_';
+        tokens += usize::from((is_word && !in_word) || matches!(byte, b'"' | b'{' | b'[' | b'('));
+        in_word = is_word;
+        if tokens > MAX_TOKENS {
+            return Err(format!("there are more than {MAX_TOKENS} names and values"));
+        }
         text = match (byte, rest) {
             (b'"', [b'"', b'"', block @ ..]) => after_block_string(block).ok_or("a block string has no end")?,
             (b'"', _) => after_string(rest),
@@ -136,6 +144,15 @@ pub(super) fn times(items: usize, each: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_flat_list_is_refused_and_a_long_text_is_not() {
+        for item in ["1,", "\"\",", "[]"] {
+            assert!(check_nesting(item.repeat(MAX_TOKENS).as_bytes()).is_ok());
+            assert!(check_nesting(item.repeat(MAX_TOKENS + 1).as_bytes()).unwrap_err().contains("names and values"));
+        }
+        assert!(check_nesting(format!("\"{}\"", "1,".repeat(MAX_TOKENS)).as_bytes()).is_ok());
+    }
 
     #[test]
     fn only_brackets_outside_strings_and_comments_count() {

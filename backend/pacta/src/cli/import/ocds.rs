@@ -38,7 +38,7 @@ fn read(paths: &[PathBuf]) -> anyhow::Result<(Portfolio, bool)> {
     let mut failures = Vec::new();
     for file in progress("Reading files", files.len())?.wrap_iter(files.iter()) {
         let name = file.display().to_string();
-        let outcome = std::fs::read(file).map_err(anyhow::Error::from).and_then(|bytes| Ok(reader.add(&name, &bytes)?));
+        let outcome = crate::cli::files::read_bounded(file).and_then(|bytes| Ok(reader.add(&name, &bytes)?));
         failures.extend(outcome.err().map(|error| (name, error.to_string())));
     }
     if failures.len() == files.len() {

@@ -53,7 +53,7 @@ fn percentage(text: &str) -> Result<Decimal, &'static str> {
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
     ensure!(args.by != args.client, "--by and --for must be two different organisations");
     let name = args.file.display();
-    let bytes = std::fs::read(&args.file).with_context(|| format!("cannot read {name}"))?;
+    let bytes = crate::cli::files::read_bounded(&args.file).with_context(|| format!("cannot read {name}"))?;
     let decimal_mark = args.decimal_mark.as_ref().and_then(|mark| mark.chars().next());
     let options = Options { currency: args.currency, retention: args.retention, decimal_mark };
     let schedule =

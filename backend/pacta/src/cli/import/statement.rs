@@ -40,7 +40,7 @@ enum Dates {
 
 pub async fn run(global: &Global, args: Args) -> anyhow::Result<ExitCode> {
     let name = args.file.display();
-    let file = std::fs::read(&args.file).with_context(|| format!("cannot read {name}"))?;
+    let file = crate::cli::files::read_bounded(&args.file).with_context(|| format!("cannot read {name}"))?;
     let date_order = args.dates.map(|dates| match dates {
         Dates::DayFirst => DateOrder::DayFirst,
         Dates::MonthFirst => DateOrder::MonthFirst,
