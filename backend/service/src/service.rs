@@ -100,11 +100,6 @@ impl Service {
         Ok(self.shared.store.close().await?)
     }
 
-    /// Fails if the database does not answer.
-    pub async fn ping(&self) -> Result<(), Error> {
-        Ok(self.shared.store.reader.ping().await?)
-    }
-
     pub fn now(&self) -> Time {
         self.shared.clock.now()
     }
