@@ -70,6 +70,8 @@ fn the_starter_passes_its_check_and_its_scenario_and_is_never_overwritten() {
     for args in [["init", "job"], ["check", "job/contract.yaml"], ["simulate", "job/scenario.yaml"]] {
         assert!(run(&args).status.success(), "{args:?}");
     }
+    let mixed_up = run(&["check", "job/scenario.yaml"]);
+    assert!(String::from_utf8_lossy(&mixed_up.stderr).contains("this is a scenario, not a contract"));
     let job = folder.path().join("job");
     assert_eq!(std::fs::read_dir(&job).unwrap().count(), 4);
     std::fs::remove_file(job.join("contract.yaml")).unwrap();

@@ -94,7 +94,9 @@ impl Process {
     pub fn serve_with_quota(database: &Database) -> Self {
         let mut shell = Command::new("sh");
         shell.args(["-c", r#"trap '' XFSZ; exec "$0" serve --listen 127.0.0.1:0"#, env!("CARGO_BIN_EXE_pacta")]);
-        Self::spawn(shell.env("PACTA_DATABASE", &database.url).stderr(Stdio::null()))
+        // The log is on the same full disk.
+        let log = std::fs::File::create(database.folder.path().join("log")).unwrap();
+        Self::spawn(shell.env("PACTA_DATABASE", &database.url).stderr(log))
     }
 
     /// Sets the size that a file may reach: a number of bytes, or `unlimited`.

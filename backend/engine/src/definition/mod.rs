@@ -41,7 +41,12 @@ pub const MAX_LEVELS: u32 = 64;
 impl Definition {
     /// Compiles a contract file, YAML or JSON.
     pub fn parse(text: &str) -> Result<Self, Diagnostics> {
-        Self::from_node(&Node::parse(text)?, text.to_owned())
+        let root = Node::parse(text)?;
+        if root.get("pacta").is_none() && root.get("contract").is_some() && root.get("steps").is_some() {
+            let help = "give the file that its `contract` names, or run it with `pacta simulate`";
+            return Err(crate::Diagnostic::new(root.location, "this is a scenario, not a contract", help).into());
+        }
+        Self::from_node(&root, text.to_owned())
     }
 
     /// Compiles a tree. `source` must parse to that tree.

@@ -78,7 +78,7 @@ impl Lowering<'_> {
         lowered
     }
 
-    fn literal(&mut self, tree: &IdedExpr, literal: &LiteralValue) -> Lowered {
+    fn literal(&self, tree: &IdedExpr, literal: &LiteralValue) -> Lowered {
         let value = match literal {
             LiteralValue::Null => Value::Null,
             LiteralValue::Boolean(flag) => Value::Bool(*flag.inner()),
@@ -88,7 +88,6 @@ impl Lowering<'_> {
             LiteralValue::Double(float) => Value::Number(self.decimal(tree, float.inner().is_sign_negative())?),
             LiteralValue::Bytes(_) => return Err(self.unsupported(tree)),
         };
-        note(&mut self.reads.literals, value.clone());
         let kind = Kind::of(&value);
         Ok((Node::Literal(value), kind))
     }

@@ -168,11 +168,6 @@ impl Expr {
         self.0.reads.evidence
     }
 
-    /// The values written in it, other than the names of activities and fields.
-    pub(crate) fn literals(&self) -> Vec<Value> {
-        self.as_constant().map_or_else(|| self.0.reads.literals.clone(), |number| vec![Value::Number(number)])
-    }
-
     /// Times and durations come back as text.
     pub(crate) fn evaluate(&self, scope: &dyn Scope) -> Result<Value, EvalError> {
         let mut evaluator = Evaluator::new(scope);

@@ -161,7 +161,6 @@ fn reports_what_it_reads() {
     assert_eq!(expr.evidence_read_of(), [("roof".to_owned(), "c".to_owned())]);
     assert_eq!(expr.activities_read(), ["roof"]);
     assert_eq!(expr.terms_read(), ["rate"]);
-    assert_eq!(expr.literals(), [Value::Text("x".into()), Value::Number(3.into())]);
     assert_eq!(parse("size(terms)").unwrap().terms_read().len(), 4);
     assert_eq!(parse("1800.00").unwrap().as_constant().unwrap().to_string(), "1800.00");
 }

@@ -119,7 +119,6 @@ pub(super) struct Reads {
     pub evidence_of: Vec<(String, String)>,
     pub activities: Vec<String>,
     pub terms: Vec<String>,
-    pub literals: Vec<Value>,
 }
 
 impl Node {

@@ -15,7 +15,8 @@ pub enum Format {
 
 pub fn start(format: Format) {
     let filter = EnvFilter::try_from_env("PACTA_LOG").unwrap_or_else(|_| EnvFilter::new("warn,pacta=info"));
-    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    // Reporting that the log cannot be written, as on a full disk, would itself panic.
+    let log = tracing_subscriber::fmt().log_internal_errors(false).with_env_filter(filter).with_writer(std::io::stderr);
     let discreet = filter_fn(keeps_secrets);
     match format {
         Format::Text => log.with_ansi(std::io::stderr().is_terminal()).finish().with(discreet).init(),
