@@ -96,7 +96,7 @@ fn a_contract_arrives_with_its_milestones_and_payments() {
 fn irregular_money_is_kept_or_named() {
     for (value, paid, expected, note) in [
         ("100", &[("t", "40 EUR")][..], "EUR 100.00 40.00", "EUR is taken from"),
-        ("100.005 EUR", &[("t", "0.125")], "EUR 100.01 0.13", "rounded from EUR 0.125 to 0.13"),
+        ("1000.005 EUR", &[("t", "0.125")], "EUR 1000.01 0.13", "rounded from EUR 0.125 to 0.13"),
         ("0 EUR", &[("t", "0")], "EUR 0.00 0.00", "for zero"),
         ("100 EUR", &[("t", "70"), ("t", "50")], "EUR 100.00 120.00", "overpaid"),
         ("100 EUR", &[("back", "-10"), ("t", "50")], "EUR 100.00 40.00", "counts as a refund"),
