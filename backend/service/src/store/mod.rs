@@ -93,8 +93,8 @@ fn sqlite_options(location: &str, purpose: Use) -> Result<ConnectOptions, Error>
             return durable;
         }
         // The writer has a statement for each size of batch. A page that changes often is folded from a
-        // longer log into the file less often.
-        let roomy = durable.statement_cache_capacity(512).pragma("cache_size", "-32768");
+        // longer log into the file less often. A larger page cache is slower, as commits scan it.
+        let roomy = durable.statement_cache_capacity(512).pragma("cache_size", "-4096");
         roomy.pragma("wal_autocheckpoint", "8192").pragma("temp_store", "memory")
     });
     Ok(options)
