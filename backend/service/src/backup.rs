@@ -6,6 +6,8 @@ use std::path::Path;
 use sea_orm::sqlx::sqlite::SqliteConnectOptions;
 use sea_orm::sqlx::{self, Connection, SqliteConnection};
 
+use crate::store::sqlite_path;
+
 /// Why a backup or a transfer was not made.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -79,8 +81,7 @@ pub(crate) async fn open_existing(url: &str) -> Result<SqliteConnection, CopyErr
     let Some(location) = url.strip_prefix("sqlite:") else {
         return Err(CopyError("--database must be sqlite://PATH".into()));
     };
-    let path = location.strip_prefix("//").unwrap_or(location);
-    let path = path.strip_suffix("?mode=rwc").unwrap_or(path);
+    let path = sqlite_path(location);
     if !Path::new(path).is_file() {
         return Err(CopyError(format!("there is no database at {path}: check --database")));
     }

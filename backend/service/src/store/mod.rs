@@ -78,9 +78,14 @@ fn options(url: &str, purpose: Use) -> Result<ConnectOptions, Error> {
     Ok(options)
 }
 
-fn sqlite_options(location: &str, purpose: Use) -> Result<ConnectOptions, Error> {
+/// The file named by what follows `sqlite:` in a URL.
+pub(crate) fn sqlite_path(location: &str) -> &str {
     let path = location.strip_prefix("//").unwrap_or(location);
-    let path = path.strip_suffix("?mode=rwc").unwrap_or(path).to_owned();
+    path.strip_suffix("?mode=rwc").unwrap_or(path)
+}
+
+fn sqlite_options(location: &str, purpose: Use) -> Result<ConnectOptions, Error> {
+    let path = sqlite_path(location).to_owned();
     if path.is_empty() || path == ":memory:" {
         return Err(Error::Open("a journal needs a file: give one as sqlite://PATH".into()));
     }
