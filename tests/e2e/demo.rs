@@ -24,7 +24,8 @@ fn the_demo_serves_contracts_in_mid_flight_and_leaves_nothing_behind() {
     let body = started["curl"].as_str().unwrap().rsplit('\'').nth(1).unwrap();
     let (status, answer) =
         Client::new(started["url"].as_str().unwrap(), started["operator"].as_str().unwrap()).post(body);
-    Command::new("kill").arg(demo.id().to_string()).status().unwrap();
+    // The shell has `kill` built in, where a small system has no such program.
+    Command::new("sh").args(["-c", &format!("kill {}", demo.id())]).status().unwrap();
     assert!(demo.wait().unwrap().success());
 
     assert_eq!(status, 200);
